@@ -27,7 +27,7 @@ def fault() -> Row:
     cells = Cells(np.linspace(-50, 50, 101), np.linspace(-25, 25, 51))
 
     def ours(cells=cells):
-        components = fault_motion(source, site, count, step_s, cells=cells).components
+        components = fault_motion(source, site, count, step_s, _cells=cells).components
         record = Record(name="site", time_step_s=step_s, components=components)
         return np.array([motion(record, name).displacement_cm for name in record.component_names])
 

@@ -117,8 +117,8 @@ def test_unrelated_motions_are_flagged(local):
         ({"station": Station()}, {}, "give positions"),
         ({"station": Station(latitude_deg=1, longitude_deg=1)}, {}, "at one place"),
         ({}, {"component": "ns"}, "no motion in ns"),
-        ({}, {"window_s": [5, 500]}, "Set window_s"),
-        ({}, {"window_s": [5, 4]}, "a later end"),
+        ({}, {"window_range_s": [5, 500]}, "Set window_range_s"),
+        ({}, {"window_range_s": [5, 4]}, "a later end"),
         ({}, {"frequency_range_hz": [1, 80]}, "Nyquist"),
         ({}, {"frequency_range_hz": [1, 1.1]}, "too few cycles"),
     ],
@@ -143,7 +143,9 @@ def test_the_p_wave_at_yellowknife_comes_from_the_sea_of_okhotsk(local):
     ray = taup.TauPyModel("iasp91").get_travel_times(event.depth_km, distance_km / 111.195, ["P"])[0]
     arrival_s = (event.origin_time - record.start_time).total_seconds() + ray.time
     records = [local.record(item["record_id"]) for item in results["records"].items]
-    [item] = run(local, records, window_s=[arrival_s - 5, arrival_s + 40], frequency_range_hz=[0.3, 3]).items
+    [item] = run(
+        local, records, window_range_s=[arrival_s - 5, arrival_s + 40], frequency_range_hz=[0.3, 3]
+    ).items
     assert item["stations"] == results["whole"].items[0]["stations"] == 18
     assert item["propagation_azimuth_deg"] == approx(back_deg - 180, abs=3)
     assert item["apparent_velocity_m_s"] == approx(111_195 / ray.ray_param_sec_degree, rel=0.05)

@@ -122,7 +122,7 @@ def test_binning_equals_the_plain_sum(fault, site):
 def test_the_chosen_cells_are_fine_enough_for_acceleration():
     site = Site(50, 135)
     chosen = fault_motion(M8, site, 4000, 0.02)
-    finer = fault_motion(M8, site, 4000, 0.02, cells=Cells.seen_from(M8, site, chosen.cells.largest_km / 3))
+    finer = fault_motion(M8, site, 4000, 0.02, _cells=Cells.seen_from(M8, site, chosen.cells.largest_km / 3))
     gal, better = (series(made, 0.02, "acceleration_gal") for made in (chosen, finer))
     assert abs(gal - better).max() < 0.05 * abs(better).max()
 

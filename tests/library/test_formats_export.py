@@ -184,4 +184,4 @@ def test_a_stream_has_the_records_samples_and_time():
     assert [trace.stats.channel for trace in stream] == ["BN1", "BN2", "BNZ"]
     assert stream[0].stats.starttime == obspy.UTCDateTime(AWKWARD.start_time)
     assert np.array_equal(stream[0].data, NS + 3) and stream[0].stats.unit == "gal"
-    assert to_obspy(AWKWARD, "m/s2")[0].data == approx((NS + 3) / 100)
+    assert to_obspy(AWKWARD, unit="m/s2")[0].data == approx((NS + 3) / 100)

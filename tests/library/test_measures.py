@@ -83,16 +83,16 @@ def test_rotd50_agrees_with_the_nga_west2_flatfile(local, folder, pga_g, pgv, ps
 
 def test_energy_of_large_integer_counts_does_not_overflow():
     counts = np.resize(np.array([100_000, -100_000], dtype=np.int32), 501)
-    assert measures.arias_intensity(counts * 0.001, 0.01) == approx(0.801, abs=0.0005)
-    assert measures.arias_intensity(counts, 0.01) == approx(0.801e6, rel=0.001)
-    assert measures.cumulative_absolute_velocity(counts * 0.001, 0.01) == approx(500)
-    assert measures.significant_duration(counts, 0.01) == approx(4.5)
+    assert measures.arias_intensity_m_s(counts * 0.001, 0.01) == approx(0.801, abs=0.0005)
+    assert measures.arias_intensity_m_s(counts, 0.01) == approx(0.801e6, rel=0.001)
+    assert measures.cumulative_absolute_velocity_cm_s(counts * 0.001, 0.01) == approx(500)
+    assert measures.significant_duration_s(counts, 0.01) == approx(4.5)
 
 
 def test_si_of_an_impulse_is_its_velocity():
     gal = np.zeros(20_000)
     gal[10] = 30 / 0.0002
-    assert measures.si_value(gal, 0.0002) == approx(30, rel=0.002)
+    assert measures.si_value_cm_s(gal, 0.0002) == approx(30, rel=0.002)
 
 
 @pytest.mark.parametrize("azimuths", [(30, 120), (None, None)])

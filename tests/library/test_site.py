@@ -10,7 +10,7 @@ from pytest import approx
 from support.data import DATA, needs_data
 from yure.errors import InputError
 from yure.record import Component, Record, Station
-from yure.site import earthquake_hv, highest_peak, sesame_criteria, window_hv
+from yure.site import earthquake_hv, highest_peak, microtremor_hv, sesame_criteria
 
 FREQUENCY = np.geomspace(0.1, 20, 200)
 
@@ -193,7 +193,7 @@ def test_an_outlying_window_is_rejected_everywhere(local):
     [kept] = run(local, "microtremor_hv", ambient([*peaks, 10]), window_s=30, reject_windows=False).items
     [item] = run(local, "microtremor_hv", ambient([*peaks, 10]), window_s=30).items
     assert item["windows"][-1]["rejected"] == "outlier" and item["window_count"] >= 19
-    each = window_hv(ambient([*peaks, 10]), np.geomspace(0.2, 20, 512), window_s=30).ratios
+    each = microtremor_hv(ambient([*peaks, 10]), np.geomspace(0.2, 20, 512), window_s=30).ratios
     left = each[[window["rejected"] is None for window in item["windows"]]]
     assert item["ratio"] == approx(np.exp(np.log(left).mean(axis=0)), rel=1e-5)
     assert (

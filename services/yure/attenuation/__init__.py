@@ -1,11 +1,11 @@
 """Attenuation relations: how the size of ground motion depends on magnitude and distance."""
 
-from yure.attenuation.diagnostics import Residuals, cross_validate, residuals_on
-from yure.attenuation.fitting import Fit, fit_relation
+from yure.attenuation.diagnostics import cross_validate, residuals_on
+from yure.attenuation.fitting import fit_relation
 from yure.attenuation.forms import joyner_boore, kawashima, linear_form
 from yure.attenuation.ground import ground_class, ground_period_s
 from yure.attenuation.measure import Measure
-from yure.attenuation.observations import Observations, observe_table
+from yure.attenuation.observations import observe_table
 from yure.attenuation.published import HOKKAIDO, JRA_1990
 from yure.attenuation.recorded import observe_records
 from yure.attenuation.relation import AttenuationModel, Relation
@@ -14,11 +14,8 @@ __all__ = [
     "HOKKAIDO",
     "JRA_1990",
     "AttenuationModel",
-    "Fit",
     "Measure",
-    "Observations",
     "Relation",
-    "Residuals",
     "cross_validate",
     "fit_relation",
     "ground_class",

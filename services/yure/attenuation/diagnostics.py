@@ -1,5 +1,6 @@
 """How a relation stands against observations: its own, or others."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -71,6 +72,16 @@ class CodeScore(Score):
     """Whether it was scored on stations of that class. Where no class is known, it is scored on all."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class CrossValidation:
+    """The error on earthquakes that were left out of the fit."""
+
+    folds: int
+    """How many fits were made, each without one earthquake or, of more than thirty, every thirtieth."""
+    error: Score
+    """Of the median, on the earthquakes left out."""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Residuals:
     """Observed less predicted log10 values, and the parts of them that belong to events and stations."""
@@ -79,6 +90,7 @@ class Residuals:
     total: Floats
     event_terms: Floats | None = None  # of each row
     station_terms: Floats | None = None
+    dropped: Sequence[Dropped] = ()
 
     @classmethod
     def of(cls, relation: Relation, used: Observations) -> "Residuals":
@@ -159,14 +171,14 @@ def _trend(x: Floats, y: Floats, groups: Codes) -> Trend | None:
     return Trend(slope, error, float(2 * scipy.special.stdtr(freedom, -abs(slope) / max(error, 1e-300))))
 
 
-def residuals_on(relation: Relation, observations: Observations) -> tuple[Residuals, list[Dropped]]:
+def residuals_on(relation: Relation, observations: Observations) -> Residuals:
     """A relation's median against any observations of its measure."""
     form = relation.form
     if lacking := [name for name in form.variables if name not in observations.variables]:
         raise InputError(f"The model needs {', '.join(lacking)}, which the data lack. See `columns`.")
     length = {form.length: relation.coefficients[form.length]} if form.length else {}
     used, dropped = observations.screened([*form.terms.values(), form.base], [], length)
-    return Residuals(used=used, total=used.levels - relation.level(used.variables)), dropped
+    return Residuals(used=used, total=used.levels - relation.level(used.variables), dropped=dropped)
 
 
 def split_residuals(residuals: Residuals, station_terms: bool) -> tuple[Residuals, Fit]:
@@ -190,7 +202,7 @@ def compare_with_code(
     ):
         return []
     scores = []
-    for relation in JRA_1990.select(measure.name, measure.direction, ground_class):
+    for relation in JRA_1990.select(measure.name, direction=measure.direction, ground_class=ground_class):
         assert relation.ground_class
         total = used.levels - relation.level(used.variables)
         rows = np.isfinite(total) & ((classes == relation.ground_class) | (not classes.any()))
@@ -205,8 +217,8 @@ def compare_with_code(
     return scores
 
 
-def cross_validate(fit: Fit) -> tuple[Score, int]:
-    """The error on earthquakes that the fit has not seen, and the number of folds.
+def cross_validate(fit: Fit) -> CrossValidation:
+    """The error on earthquakes that the fit has not seen.
 
     Each earthquake is left out in turn or, of more than thirty, every thirtieth. The median alone predicts.
     """
@@ -227,4 +239,4 @@ def cross_validate(fit: Fit) -> tuple[Score, int]:
         except InputError as error:
             raise InputError(f"Cross-validation fails without event {names[fold]}. {error}") from None
         total[out] = used.levels[out] - rest.relation.level(used.variables.where(out))
-    return Residuals(used=used, total=total).score(), folds
+    return CrossValidation(folds=folds, error=Residuals(used=used, total=total).score())

@@ -73,7 +73,7 @@ class Form:
         )
 
 
-def kawashima(offset_km: float | None = 30) -> Form:
+def kawashima(*, offset_km: float | None = 30) -> Form:
     """X = a · 10^(b M) · (Δ + offset)^c, the form of the road-bridge code. An offset of None is fitted."""
     return Form(
         name="kawashima",

@@ -166,6 +166,7 @@ def observe_table(
     tables: Table | Sequence[Table],
     columns: Mapping[str, str],
     unit: str | None,
+    *,
     measure: Measure | None = None,
 ) -> Observations:
     """A flatfile's observations. `columns` names the `value`, and roles as `table_variables` takes them."""

@@ -12,13 +12,13 @@ from yure.attenuation.observations import Observations, table_variables
 from yure.attenuation.variables import Variables, parsed
 from yure.errors import InputError, suggest
 from yure.measures import (
-    arias_intensity,
-    cumulative_absolute_velocity,
+    arias_intensity_m_s,
+    cumulative_absolute_velocity_cm_s,
     jma_intensity,
     response_spectrum,
     rotated_spectrum,
-    si_value,
-    significant_duration,
+    si_value_cm_s,
+    significant_duration_s,
 )
 from yure.measures.common import at_right_angles
 from yure.record import Event, Floats, Header, Record
@@ -28,10 +28,10 @@ from yure.signal.processing import ground_acceleration
 from yure.table import Cell, Table
 
 _OF_ACCELERATION = {
-    "si": si_value,
-    "arias": arias_intensity,
-    "cav": cumulative_absolute_velocity,
-    "significant_duration": significant_duration,
+    "si": si_value_cm_s,
+    "arias": arias_intensity_m_s,
+    "cav": cumulative_absolute_velocity_cm_s,
+    "significant_duration": significant_duration_s,
 }
 
 
@@ -151,7 +151,7 @@ def observe_readings(
     ]
 
 
-def observe_records(records: Iterable[Record], measure: Measure | None = None) -> Observations:
+def observe_records(records: Iterable[Record], *, measure: Measure | None = None) -> Observations:
     """One measure of some records; by default, the peak acceleration of each horizontal component."""
     measure = measure or Measure(component="each")
     periods_s = [measure.period_s] if measure.period_s else []

@@ -178,6 +178,7 @@ class AttenuationModel:
     def select(
         self,
         measure: str | None = None,
+        *,
         direction: str | None = None,
         ground_class: GroundClass | None = None,
         periods_s: Sequence[float] | None = None,

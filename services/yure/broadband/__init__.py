@@ -2,18 +2,16 @@
 
 from yure.broadband.donors import Donor
 from yure.broadband.fault import Fault, Site
-from yure.broadband.haskell import FaultMotion, fault_motion
+from yure.broadband.haskell import fault_motion
 from yure.broadband.okada import half_space_offset_cm
 from yure.broadband.peaks import noda_uwabe_gal, surface_wave_cm, tsuboi_cm
-from yure.broadband.synthesis import Scenario, Synthesis, synthesise
+from yure.broadband.synthesis import Scenario, synthesise
 
 __all__ = [
     "Donor",
     "Fault",
-    "FaultMotion",
     "Scenario",
     "Site",
-    "Synthesis",
     "fault_motion",
     "half_space_offset_cm",
     "noda_uwabe_gal",

@@ -36,21 +36,21 @@ class FaultMotion:
 def fault_motion(
     fault: Fault,
     site: Site,
-    count: int,
+    sample_count: int,
     time_step_s: float,
     *,
     start_s: float = 0.0,
     highest_frequency_hz: float | None = None,
     half_space_offset: bool = False,
-    cells: Cells | None = None,
+    _cells: Cells | None = None,
 ) -> FaultMotion:
-    """`count` samples from `start_s` after the rupture begins. The band and cells are chosen unless given."""
+    """The motion from `start_s` after the rupture begins. The band is chosen unless it is given."""
     highest_hz = highest_frequency_hz or _usual_band_hz(fault, time_step_s)
     if highest_hz > HIGHEST_SHARE * 0.5 / time_step_s * (1 + 1e-9):
         raise InputError(
             f"A band up to {highest_hz:g} Hz needs a time step of {0.2 / highest_hz:.3g} s or less."
         )
-    cells = cells or Cells.seen_from(fault, site, _cell_km(fault, highest_hz))
+    cells = _cells or Cells.seen_from(fault, site, _cell_km(fault, highest_hz))
     arrival_s, rest_s = fault.first_arrival_s(site, fault.vp_km_s), fault.rest_time_s(site)
     margin_s = _MARGIN_CYCLES / highest_hz
     first = math.floor((arrival_s - margin_s - start_s) / time_step_s)
@@ -82,7 +82,7 @@ def fault_motion(
     transform = scipy.fft.rfft(np.diff(response, prepend=0))[:, : hz.size] * (rise * to_step * fade)
     gal = np.diff(scipy.fft.irfft(transform, steps), prepend=0, append=0) / time_step_s**2
     return FaultMotion(
-        components=_window(gal, first - 1, count, time_step_s),
+        components=_window(gal, first - 1, sample_count, time_step_s),
         offset_cm=response[:, -1],
         highest_frequency_hz=highest_hz,
         cells=cells,

@@ -37,7 +37,7 @@ def noda_uwabe_gal(magnitude_jma: float, fault_distance_km: float) -> float:
     return float(np.interp(magnitude_jma, magnitudes, at_distance))
 
 
-def tsuboi_cm(magnitude_jma: float, distance_km: float, ground_coefficient: float = 1.0) -> float:
+def tsuboi_cm(magnitude_jma: float, distance_km: float, *, ground_coefficient: float = 1.0) -> float:
     """M_J = log A + 1.73 log Δ − 0.83, divided by K, which is large on rock."""
     amplitude = 10 ** (magnitude_jma - 1.73 * math.log10(distance_km) + 0.83)
     return _CM_PER_MICROMETRE * amplitude / ground_coefficient

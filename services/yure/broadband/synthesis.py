@@ -33,7 +33,7 @@ class Scenario:
             raise InputError("The magnitude formulas are infinite at the epicentre. Move the site away.")
         return {
             "short": noda_uwabe_gal(self.magnitude_jma, self.fault.distance_km(site)),
-            "middle": tsuboi_cm(self.magnitude_jma, site.distance_km, ground_coefficient),
+            "middle": tsuboi_cm(self.magnitude_jma, site.distance_km, ground_coefficient=ground_coefficient),
             "long": surface_wave_cm(self.magnitude_surface, site.distance_km),
         }
 

@@ -83,7 +83,7 @@ def _against_distance(model: AttenuationModel, table: Table, item: Any) -> Figur
                 )
             )
     for score in item.code_comparison:
-        [code] = JRA_1990.select(measure.name, measure.direction, score.ground_class)
+        [code] = JRA_1990.select(measure.name, direction=measure.direction, ground_class=score.ground_class)
         traces.append(
             line(
                 km,

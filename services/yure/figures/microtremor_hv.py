@@ -5,7 +5,7 @@ import numpy as np
 from yure.figures.base import BLUE, GREY, MOST_DRAWN, ORANGE, Figure, StepView, axis, figure, line, markers
 from yure.figures.hv import group, label, mean_traces, overview
 from yure.kinds.microtremor_hv import MicrotremorItem
-from yure.site import window_hv
+from yure.site import microtremor_hv
 
 _MOST_WINDOWS = 40  # of the kept, and of the rejected
 
@@ -24,7 +24,7 @@ def _curves(item: MicrotremorItem, view: StepView) -> Figure:
     settings = {
         name: getattr(item, name) for name in ("window_s", "smoothing_constant", "horizontals", "smoothed")
     }
-    ratios = window_hv(view.store.record(record_id), frequency_hz, **settings).ratios
+    ratios = microtremor_hv(view.store.record(record_id), frequency_hz, **settings).ratios
     traces = []
     for name, colour, reasons in (("Windows", GREY, [None]), ("Rejected", ORANGE, ["outlier", "transient"])):
         chosen = [ratio for ratio, window in zip(ratios, windows, strict=True) if window.rejected in reasons]

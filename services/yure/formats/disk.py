@@ -1,17 +1,19 @@
-"""Records from files on this computer, for notebooks and scripts."""
+"""Records and tables from files on this computer, for notebooks and scripts."""
 
 import io
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from yure.errors import InputError
 from yure.formats.archives import Unpacker
 from yure.formats.cells import Decimal
+from yure.formats.flatfile import MISSING, read_flatfile
 from yure.formats.reading import read_sources
 from yure.formats.source import MAX_FILE_MB, Options, Source
 from yure.record import Record
+from yure.table import Table
 
 _Path = str | os.PathLike[str]
 
@@ -63,3 +65,30 @@ def read(
     for message in (*skipped, *reading.warnings):
         warnings.warn(message, stacklevel=2)
     return [each.record for each in reading.records]
+
+
+def read_table(
+    path: _Path,
+    *,
+    missing: Collection[float | str] = MISSING,
+    header_line: int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: Decimal | None = None,
+) -> Table:
+    """A flatfile; the options are those of the `import_table` kind. What is left out gives a warning."""
+    file = Path(path)
+    if not file.is_file():
+        raise InputError(f"There is no file {file}.")
+    found = read_flatfile(
+        file.name,
+        file.read_bytes(),
+        missing=missing,
+        header_line=header_line,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    for message in found.warnings:
+        warnings.warn(f"{file.name}: {message}", stacklevel=2)
+    return found.table

@@ -256,7 +256,7 @@ MINISEED = Format(
 SAC = Format("SAC", _is_sac, _sac_ties, _read_sac)
 
 
-def to_obspy(record: Record, unit: str | None = None) -> Any:
+def to_obspy(record: Record, *, unit: str | None = None) -> Any:
     """An `obspy.Stream` in gal, cm/s or counts, or in `unit`. A trace's `stats.unit` says which."""
     obspy = _obspy()
     unit = unit or {"acceleration": "gal", "velocity": "cm/s", "counts": "counts"}[record.quantity]
@@ -292,7 +292,7 @@ def miniseed_bytes(record: Record, unit: str) -> bytes:
     if not re.fullmatch("[A-Z0-9 ]{1,7}", code):
         code = base64.b32encode(hashlib.sha256(code.encode()).digest()).decode()[:7]
     network = {"K-NET": "BO", "KiK-net": "BO"}.get(record.station.network or "", record.station.network or "")
-    stream = to_obspy(record, unit)
+    stream = to_obspy(record, unit=unit)
     for trace in stream:
         trace.stats.network = network if re.fullmatch("[A-Z0-9]{1,2}", network) else "XX"
         trace.stats.station, trace.stats.location = code[:5].strip(), code[5:]

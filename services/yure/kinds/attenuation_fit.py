@@ -8,20 +8,18 @@ from pydantic import Field, model_validator
 
 from yure.attenuation import (
     AttenuationModel,
-    Fit,
     Measure,
-    Observations,
-    Residuals,
     cross_validate,
     fit_relation,
     joyner_boore,
     kawashima,
     linear_form,
 )
-from yure.attenuation.diagnostics import CodeScore, Score, compare_with_code
+from yure.attenuation.diagnostics import CodeScore, CrossValidation, Residuals, compare_with_code
+from yure.attenuation.fitting import Fit
 from yure.attenuation.forms import Form
 from yure.attenuation.measure import SPECTRAL, Combination, Direction, MeasureName
-from yure.attenuation.observations import Dropped
+from yure.attenuation.observations import Dropped, Observations
 from yure.attenuation.regression import Method
 from yure.attenuation.relation import Term, band_deviations, relation_label
 from yure.errors import InputError
@@ -105,7 +103,7 @@ class AttenuationFitParameters(Observed):
             form = (
                 kawashima()
                 if self.offset_km is None
-                else kawashima(None if self.offset_km == "fit" else self.offset_km)
+                else kawashima(offset_km=None if self.offset_km == "fit" else self.offset_km)
             )
         return form.holding(self.fixed)
 
@@ -117,13 +115,6 @@ class Band(Result):
     """Its half-width in standard deviations."""
     factor: float | None
     """It runs from the median over this to the median times this. Intensity's is the median ± z σ."""
-
-
-class CrossValidation(Result):
-    folds: int
-    """How many fits were made, each without one earthquake or, of more than thirty, every thirtieth."""
-    error: Score
-    """Of the median, on the earthquakes left out."""
 
 
 class AttenuationItem(Result):
@@ -267,8 +258,7 @@ def _described(parameters: AttenuationFitParameters, fit: Fit, notes: Notes) -> 
     validation = None
     if parameters.cross_validate:
         try:
-            error, folds = cross_validate(fit)
-            validation = CrossValidation(folds=folds, error=error)
+            validation = cross_validate(fit)
         except InputError as failure:
             notes.warnings.append(str(failure))
     counts = {

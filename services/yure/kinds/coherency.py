@@ -33,7 +33,7 @@ class ArrayCoherency(OverRecords):
     """The stations by code, in place of their coordinates. For simulated motions, the supports."""
     component: ComponentName | None = None
     """By default the first that most records have."""
-    window_s: tuple[NonNegative, Positive] | None = None
+    window_range_s: tuple[NonNegative, Positive] | None = None
     """Its start and end, after the latest record begins. By default from 5% to 95% of the energy."""
     frequency_range_hz: Range | None = None
     """By default where the power is within 30 dB of its peak."""
@@ -42,8 +42,8 @@ class ArrayCoherency(OverRecords):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.window_s and self.window_s[0] >= self.window_s[1]:
-            raise ValueError("window_s is a start and then a later end")
+        if self.window_range_s and self.window_range_s[0] >= self.window_range_s[1]:
+            raise ValueError("window_range_s is a start and then a later end")
         check_distinct(self.positions or [])
         return self
 
@@ -76,7 +76,7 @@ class CoherencyItem(Result):
     """How many were used."""
     realisations: int
     """How many records of each station were pooled."""
-    window_s: tuple[float, float]
+    window_range_s: tuple[float, float]
     """As used."""
     apparent_velocity_m_s: float
     """Of the plane wave that fits best."""
@@ -130,7 +130,7 @@ def run(parameters: ArrayCoherency, store: Store) -> Outcome:
             sets[0][0].time_step_s,
             _positions_m(sets[0], parameters.positions),
             start_s=start_s,
-            window_s=parameters.window_s,
+            window_range_s=parameters.window_range_s,
             frequency_range_hz=parameters.frequency_range_hz,
         )
     except InputError as error:
@@ -159,7 +159,7 @@ def run(parameters: ArrayCoherency, store: Store) -> Outcome:
         component=name,
         stations=len(stations),
         realisations=len(sets),
-        window_s=estimate.window_s,
+        window_range_s=estimate.window_range_s,
         misfit=np.sqrt(np.mean((estimate.plane_wave - predicted) ** 2)),
         noise_floor=estimate.noise_floor.tolist(),
         curves=_curves(estimate, predicted),
@@ -252,7 +252,7 @@ def _doubts(estimate: ArrayEstimate) -> list[str]:
     if np.count_nonzero(nearest > np.maximum(2.5 * chance, 0.2)) < 3:
         doubts.append(
             "Even the nearest stations are hardly coherent, so the wave and the model mean little. "
-            "Try a lower frequency_range_hz, or a window_s that holds one wave."
+            "Try a lower frequency_range_hz, or a window_range_s that holds one wave."
         )
     return doubts
 

@@ -84,9 +84,13 @@ def run(parameters: GroupDelayFitParameters, store: Store) -> Outcome:
             if _event_count(chosen) == 1 and "magnitude" not in parameters.fixed:
                 raise InputError(ONE_MAGNITUDE)
             observations = [one.observation for one in chosen]
-            fits.append(
-                (fit_delays(observations, parameters.frequency_term, parameters.fixed, ground_class), chosen)
+            fit = fit_delays(
+                observations,
+                frequency_term=parameters.frequency_term,
+                fixed=parameters.fixed,
+                ground_class=ground_class,
             )
+            fits.append((fit, chosen))
         except InputError as error:
             if ground_class is None:
                 raise InputError(" ".join([str(error), *notes.skipped[:3]])) from None

@@ -148,7 +148,7 @@ def _analyse(
             f"Record {record.name} has only {found.window_s:g} s from {found.window_start_s:g} s on, "
             f"not {parameters.window_s:g} s; all of that was used."
         )
-    margin = signal_to_noise(record, found, parameters.bandwidth_hz)
+    margin = signal_to_noise(record, found)
     noisy = None if margin is None else ranges_where(frequency_hz, margin < parameters.min_signal_to_noise)
     short, long = (
         peak and PeakResult(**peak_fields(peak)) for peak in predominant_peaks(frequency_hz, found.ratio)

@@ -22,7 +22,7 @@ from yure.kinds.common.site_curves import (
 )
 from yure.model import Model
 from yure.record import Floats, Record, Sensor
-from yure.site import consistent_windows, highest_peak, mean_curve, sesame_criteria, window_hv
+from yure.site import consistent_windows, highest_peak, mean_curve, microtremor_hv, sesame_criteria
 from yure.site.microtremor import WindowRatios, peak_frequencies
 from yure.site.ratio import Horizontals, Smoothed
 
@@ -116,7 +116,7 @@ class MicrotremorItem(SiteCurve):
 def _windows_of(
     parameters: MicrotremorParameters, frequency_hz: Floats, record: Record
 ) -> tuple[str, WindowRatios]:
-    return record.id, window_hv(
+    return record.id, microtremor_hv(
         record,
         frequency_hz,
         window_s=parameters.window_s,
@@ -211,7 +211,7 @@ def _rejections(
     if parameters.reject_windows:
         left = np.flatnonzero([reason is None for reason in reasons])
         for index in left[
-            ~consistent_windows(frequency_hz, ratios[left], parameters.rejection_deviations or 2)
+            ~consistent_windows(frequency_hz, ratios[left], deviations=parameters.rejection_deviations or 2)
         ]:
             reasons[index] = "outlier"
     return reasons

@@ -154,7 +154,10 @@ def _motions(
     if parameters.frequency_hz is not None:
         raise InputError("`frequency_hz` applies to a group-delay model. A spectrum takes `periods_s`.")
     relations = model.select(
-        parameters.measure, parameters.direction, parameters.ground_class, parameters.periods_s
+        parameters.measure,
+        direction=parameters.direction,
+        ground_class=parameters.ground_class,
+        periods_s=parameters.periods_s,
     )
     needed, grid = relations[0].form.variables, parameters.grid
     for name in parameters.variables or ():

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from yure.attenuation import AttenuationModel, Measure, Observations, Residuals, residuals_on
-from yure.attenuation.diagnostics import split_residuals
+from yure.attenuation import AttenuationModel, Measure, residuals_on
+from yure.attenuation.diagnostics import Residuals, split_residuals
 from yure.attenuation.measure import Direction, MeasureName
-from yure.attenuation.observations import Dropped
+from yure.attenuation.observations import Dropped, Observations
 from yure.attenuation.recorded import Reading, observe_readings
 from yure.attenuation.regression import TWO_COMPONENTS
 from yure.attenuation.relation import Term, band_deviations, range_warnings
@@ -148,7 +148,10 @@ def _motions(
     parameters: ResidualsParameters, model: AttenuationModel, store: Store, notes: Notes
 ) -> Iterator[_Scored]:
     relations = model.select(
-        parameters.measure, parameters.direction, parameters.ground_class, parameters.periods_s
+        parameters.measure,
+        direction=parameters.direction,
+        ground_class=parameters.ground_class,
+        periods_s=parameters.periods_s,
     )
     own = relations[0].measure
     parameters.check_measure(own.name, own.direction)
@@ -176,7 +179,7 @@ def _motions(
                     )
             else:
                 continue
-        residuals, dropped = residuals_on(relation, observations)
+        residuals = residuals_on(relation, observations)
         notes.warnings.extend(f"{model.name}: {w}" for w in relation.warnings_for(residuals.used.variables))
         half_width = band_deviations(parameters.probability) * (relation.sigma or 0)
         fields = {
@@ -187,7 +190,7 @@ def _motions(
             "filter": filter_used(parameters, own),
             "model_sigma": relation.sigma,
             "share_in_band": np.mean(abs(residuals.total) <= half_width) if relation.sigma else None,
-            "dropped": dropped,
+            "dropped": residuals.dropped,
         }
         yield _Scored(relation.label, whole, residuals, fields)
 

@@ -13,10 +13,10 @@ from yure.kinds.common.matches import match_doubts, target_doubts
 from yure.kinds.common.ranges import Range, rounded
 from yure.kinds.common.targets import Target, target_spectrum
 from yure.kinds.splitting import OverRecords, by_records
-from yure.matching import Match, TargetSpectrum, match_spectrum, spectrum_misfit
-from yure.matching.match import require_range
+from yure.matching import TargetSpectrum, match_spectrum, spectrum_misfit
+from yure.matching.match import Match, require_range
 from yure.matching.seed import prepare_seed
-from yure.measures import significant_duration
+from yure.measures import significant_duration_s
 from yure.record import Component, Event, Floats, Record
 
 
@@ -254,8 +254,8 @@ def _fit(match: Match, target: TargetSpectrum, seed_gal: Floats, step: float) ->
         rms_misfit=match.misfit.rms,
         gain_range=(factors.min(), factors.max()),
         changed_range_s=match.gain.changed_range_s if match.gain else None,
-        significant_duration_s=significant_duration(match.acceleration_gal, step),
-        seed_significant_duration_s=significant_duration(seed_gal, step),
+        significant_duration_s=significant_duration_s(match.acceleration_gal, step),
+        seed_significant_duration_s=significant_duration_s(seed_gal, step),
     )
 
 

@@ -1,11 +1,9 @@
 """Design spectra, and motions made to fit them."""
 
-from yure.matching.match import Match, Misfit, match_spectrum, spectrum_misfit
+from yure.matching.match import match_spectrum, spectrum_misfit
 from yure.matching.spectra import TargetSpectrum, asce7, eurocode8, jra2017, notification1461, tabulated
 
 __all__ = [
-    "Match",
-    "Misfit",
     "TargetSpectrum",
     "asce7",
     "eurocode8",

@@ -1,19 +1,22 @@
 """Intensity measures of a ground motion. Acceleration is in gal throughout."""
 
-from yure.measures.common import CommonMeasures, common_measures
-from yure.measures.energy import arias_intensity, cumulative_absolute_velocity, significant_duration
-from yure.measures.intensity import jma_class, jma_intensity, si_value
+from yure.measures.common import common_measures
+from yure.measures.energy import (
+    arias_intensity_m_s,
+    cumulative_absolute_velocity_cm_s,
+    significant_duration_s,
+)
+from yure.measures.intensity import jma_class, jma_intensity, si_value_cm_s
 from yure.signal.oscillator import response_spectrum, rotated_spectrum
 
 __all__ = [
-    "CommonMeasures",
-    "arias_intensity",
+    "arias_intensity_m_s",
     "common_measures",
-    "cumulative_absolute_velocity",
+    "cumulative_absolute_velocity_cm_s",
     "jma_class",
     "jma_intensity",
     "response_spectrum",
     "rotated_spectrum",
-    "si_value",
-    "significant_duration",
+    "si_value_cm_s",
+    "significant_duration_s",
 ]

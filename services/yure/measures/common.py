@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from yure.errors import InputError
-from yure.measures.energy import arias_intensity, significant_duration
-from yure.measures.intensity import jma_intensity, si_value
+from yure.measures.energy import arias_intensity_m_s, significant_duration_s
+from yure.measures.intensity import jma_intensity, si_value_cm_s
 from yure.record import Record
 from yure.signal.integration import usable_motion
 from yure.signal.processing import ground_acceleration
@@ -39,7 +39,7 @@ def common_measures(record: Record) -> CommonMeasures:
     names = [component.name for component in record.horizontals or record.components]
     with np.errstate(all="ignore"):
         gal = {name: ground_acceleration(record, name) for name in record.component_names}
-        arias = {name: arias_intensity(gal[name], step) for name in names}
+        arias = {name: arias_intensity_m_s(gal[name], step) for name in names}
         strongest = max(names, key=lambda name: arias[name])
         try:
             motions = [usable_motion(record, name) for name in names]
@@ -50,9 +50,9 @@ def common_measures(record: Record) -> CommonMeasures:
             pgv_cm_s=_known(lambda: max((abs(m.velocity_cm_s).max() for m in motions), default=math.nan)),
             pgd_cm=_known(lambda: max((abs(m.displacement_cm).max() for m in motions), default=math.nan)),
             jma_intensity=_known(lambda: jma_intensity(list(gal.values()), step)) if len(gal) == 3 else None,
-            si_cm_s=_known(lambda: max(si_value(gal[name], step) for name in names)),
+            si_cm_s=_known(lambda: max(si_value_cm_s(gal[name], step) for name in names)),
             arias_m_s=_known(lambda: arias[strongest]),
-            significant_duration_s=_known(lambda: significant_duration(gal[strongest], step)),
+            significant_duration_s=_known(lambda: significant_duration_s(gal[strongest], step)),
         )
 
 

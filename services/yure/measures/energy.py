@@ -8,23 +8,25 @@ from yure.signal.integration import integrate
 from yure.units import G_GAL
 
 
-def arias_intensity(acceleration_gal: Floats, time_step_s: float) -> float:
+def arias_intensity_m_s(acceleration_gal: Floats, time_step_s: float) -> float:
     """π / (2 g) ∫ a² dt, in m/s."""
     squares = np.square(acceleration_gal, dtype=np.float64)
     return float(np.pi / (2 * G_GAL) * np.trapezoid(squares, dx=time_step_s) / 100)
 
 
-def cumulative_absolute_velocity(acceleration_gal: Floats, time_step_s: float) -> float:
+def cumulative_absolute_velocity_cm_s(acceleration_gal: Floats, time_step_s: float) -> float:
     """∫ |a| dt, in cm/s."""
     return float(np.trapezoid(np.abs(acceleration_gal, dtype=np.float64), dx=time_step_s))
 
 
-def significant_duration(
-    acceleration_gal: Floats, time_step_s: float, start: float = 0.05, end: float = 0.95
+def significant_duration_s(
+    acceleration_gal: Floats, time_step_s: float, start_share: float = 0.05, end_share: float = 0.95
 ) -> float:
-    """The seconds in which Arias intensity grows from the share `start` of its total to the share `end`."""
+    """The seconds in which Arias intensity grows from `start_share` of its total to `end_share`."""
     energy = integrate(np.square(acceleration_gal, dtype=np.float64), 1)
     if not energy[-1] > 0:
         raise InputError("A component with no motion has no significant duration.")
-    first, last = np.interp([start * energy[-1], end * energy[-1]], energy, np.arange(energy.size))
+    first, last = np.interp(
+        [start_share * energy[-1], end_share * energy[-1]], energy, np.arange(energy.size)
+    )
     return float((last - first) * time_step_s)

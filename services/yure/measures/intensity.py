@@ -53,7 +53,7 @@ def jma_class(intensity: float) -> str:
     return _CLASSES[bisect_right(_CLASS_STARTS, intensity)]
 
 
-def si_value(acceleration_gal: Floats, time_step_s: float) -> float:
+def si_value_cm_s(acceleration_gal: Floats, time_step_s: float) -> float:
     """Spectrum intensity (cm/s) as used in Japan: mean relative velocity over 0.1-2.5 s at 20% damping."""
     velocity = response_spectrum(acceleration_gal, time_step_s, _SI_PERIODS_S, _SI_DAMPING, response="sv")
     return float(np.trapezoid(velocity, _SI_PERIODS_S) / np.ptp(_SI_PERIODS_S))

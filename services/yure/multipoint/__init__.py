@@ -1,15 +1,14 @@
 """Correlated motions at the supports of a long structure."""
 
-from yure.multipoint.autoregression import Autoregression, AutoregressiveSampler
+from yure.multipoint.autoregression import AutoregressiveSampler
 from yure.multipoint.coherency import HarichandranVanmarcke, LucoWong
 from yure.multipoint.conditional import ConditionalSampler
 from yure.multipoint.field import WaveField
 from yure.multipoint.spectra import CloughPenzien, GotoKameda
 from yure.multipoint.spectral import SpectralSampler
-from yure.multipoint.stationary import Envelope, StationarySample, SupportMotions
+from yure.multipoint.stationary import Envelope
 
 __all__ = [
-    "Autoregression",
     "AutoregressiveSampler",
     "CloughPenzien",
     "ConditionalSampler",
@@ -18,7 +17,5 @@ __all__ = [
     "HarichandranVanmarcke",
     "LucoWong",
     "SpectralSampler",
-    "StationarySample",
-    "SupportMotions",
     "WaveField",
 ]

@@ -136,18 +136,24 @@ def run_autoregression(coefficients: Floats, noise: Floats) -> Floats:
 
 
 class AutoregressiveSampler:
-    """Fits the model, and draws `count` samples of a stationary field from it."""
+    """Fits the model, and draws `sample_count` samples of a stationary field from it."""
 
     def __init__(
-        self, field: WaveField, spectrum: GotoKameda, count: int, time_step_s: float, rms_gal: float = 1.0
+        self,
+        field: WaveField,
+        spectrum: GotoKameda,
+        sample_count: int,
+        time_step_s: float,
+        *,
+        rms_gal: float = 1.0,
     ) -> None:
         model = fit_autoregression(field, spectrum, time_step_s)
         self.model = model = replace(model, noise_covariance_cm2=rms_gal**2 * model.noise_covariance_cm2)
-        self._place_of, self._count, self._time_step_s = field.place_of, count, time_step_s
+        self._place_of, self._count, self._time_step_s = field.place_of, sample_count, time_step_s
         self._factor = np.linalg.cholesky(model.noise_covariance_cm2)
         self._transient = len(model.coefficients) + int(np.log(1e-6) / np.log(model.largest_root))
         lead_s = _MARGIN * model.time_step_s + field.delays_s.max()
-        needed = (lead_s + count * time_step_s) / model.time_step_s + _MARGIN
+        needed = (lead_s + sample_count * time_step_s) / model.time_step_s + _MARGIN
         steps = _SUBSTEPS * scipy.fft.next_fast_len(int(needed / _SUBSTEPS) + 1, real=True)
         self._length = round(steps * model.time_step_s / time_step_s)  # the same span, on the output's step
         from_end = np.minimum(np.arange(steps), np.arange(steps)[::-1])

@@ -34,12 +34,12 @@ class ConditionalSampler:
         field: WaveField,
         given: Mapping[int, Motion],
         time_step_s: float,
+        *,
         grounds: Sequence[GroundGain] | None = None,
         coherent_below_hz: float = 0.05,
-        *,
-        like: "ConditionalSampler | None" = None,
+        _like: "ConditionalSampler | None" = None,
     ) -> None:
-        """`like` is the sampler of another component of the same records, whose factors this one shares."""
+        """`_like` is the sampler of another component of the same records, whose factors this one shares."""
         self._field, self._step_s, self._grounds, self._known = field, time_step_s, grounds, list(given)
         if len(set(field.place_of[self._known])) < len(given):
             raise InputError("Two given motions are at one place. Keep one of them.")
@@ -52,8 +52,8 @@ class ConditionalSampler:
         spare_s = field.delays_s.max() + min(2 / coherent_below_hz, 4 * self.count * time_step_s)
         self._length = scipy.fft.next_fast_len(self.count + int(spare_s / time_step_s) + 2, real=True)
         self._hz = hz = scipy.fft.rfftfreq(self._length, time_step_s)
-        self._noise: CoherentNoise = like._noise if like else CoherentNoise(field, hz)
-        self._passage: Complexes = like._passage if like else field.passage(hz)
+        self._noise: CoherentNoise = _like._noise if _like else CoherentNoise(field, hz)
+        self._passage: Complexes = _like._passage if _like else field.passage(hz)
         self._incoherent = cosine_ramp(hz, coherent_below_hz, 2 * coherent_below_hz)
         apart_m = field.distances_m[np.ix_(self._known, self._known)]
         self._inverse = np.linalg.inv(definite(field.coherency(apart_m, hz[:, None, None])))

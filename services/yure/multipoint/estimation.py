@@ -25,7 +25,7 @@ class ArrayEstimate:
 
     slowness_s_m: Floats  # east and north, pointing where the wave goes
     in_line: bool  # the stations are, so only the slowness along them is known
-    window_s: tuple[float, float]
+    window_range_s: tuple[float, float]
     frequency_hz: Floats
     distance_m: Floats
     lagged: Floats  # |γ|, which chance alone keeps above `noise_floor`
@@ -43,7 +43,7 @@ def estimate_array(
     positions_m: Floats,
     *,
     start_s: Floats | float = 0.0,
-    window_s: tuple[float, float] | None = None,
+    window_range_s: tuple[float, float] | None = None,
     frequency_range_hz: tuple[float, float] | None = None,
 ) -> ArrayEstimate:
     """`samples` is by realisation, station and time; `start_s` is when each station's first sample falls.
@@ -52,7 +52,7 @@ def estimate_array(
     """
     samples = samples - samples.mean(axis=-1, keepdims=True)
     samples /= samples.std(axis=(0, 2), keepdims=True)
-    first, last = _window(samples, time_step_s, window_s)
+    first, last = _window(samples, time_step_s, window_range_s)
     hz = scipy.fft.rfftfreq(last - first, time_step_s)
 
     def transforms(delays_s: Floats) -> Complexes:
@@ -88,7 +88,7 @@ def estimate_array(
     return ArrayEstimate(
         slowness_s_m=slowness @ axes,
         in_line=len(axes) == 1,
-        window_s=(first * time_step_s, last * time_step_s),
+        window_range_s=(first * time_step_s, last * time_step_s),
         frequency_hz=band_hz,
         distance_m=np.linalg.norm(positions_m[pairs[:, 1]] - positions_m[pairs[:, 0]], axis=1),
         lagged=np.abs(coherency),
@@ -97,17 +97,17 @@ def estimate_array(
     )
 
 
-def _window(samples: Floats, step_s: float, window_s: tuple[float, float] | None) -> tuple[int, int]:
+def _window(samples: Floats, step_s: float, window_range_s: tuple[float, float] | None) -> tuple[int, int]:
     count = samples.shape[-1]
-    if window_s:
-        first, last = (round(time_s / step_s) for time_s in window_s)
+    if window_range_s:
+        first, last = (round(time_s / step_s) for time_s in window_range_s)
     else:
         energy = np.cumsum((samples**2).sum(axis=(0, 1)))
         first, last = np.searchsorted(energy, np.array([0.05, 0.95]) * energy[-1]).tolist()
     if last > count or last - first < 64:
         raise InputError(
             f"The window, {first * step_s:g} to {last * step_s:g} s, needs 64 samples within the "
-            f"{count * step_s:g} s that the records share. Set window_s."
+            f"{count * step_s:g} s that the records share. Set window_range_s."
         )
     return first, last
 
@@ -121,7 +121,7 @@ def _bands(hz: Floats, power: Floats, range_hz: tuple[float, float] | None, real
     bands = Bands.between(max(int(first), 2), int(last), least)
     if bands.edges.size < 4:
         raise InputError(
-            "The window holds too few cycles in this range. Widen window_s or frequency_range_hz."
+            "The window holds too few cycles in this range. Widen window_range_s or frequency_range_hz."
         )
     return bands
 

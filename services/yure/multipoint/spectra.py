@@ -1,7 +1,7 @@
 """Power spectra of ground acceleration: one-sided, in gal²/Hz, as functions of frequency in Hz."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 import scipy
@@ -33,6 +33,7 @@ class CloughPenzien:
     """Unit white noise through Kanai and Tajimi's ground filter and Clough and Penzien's high-pass."""
 
     predominant_frequency_hz: float
+    _: KW_ONLY
     ground_damping: float = 0.6
     low_cut_hz: float | None = None  # a tenth of the predominant frequency, unless given
 

@@ -81,14 +81,18 @@ def _gaussian_quantiles() -> Singles:
 
 
 class SpectralSampler:
-    """Draws `count` samples of a stationary field. The work that realisations share is done once, here."""
+    """Draws a stationary field. The work that realisations share is done once, here."""
 
-    def __init__(self, field: WaveField, spectra: Sequence[Spectrum], count: int, time_step_s: float) -> None:
+    def __init__(
+        self, field: WaveField, spectra: Sequence[Spectrum], sample_count: int, time_step_s: float
+    ) -> None:
         if len(spectra) != field.delays_s.size:
             raise InputError(f"Give a spectrum for each of the {field.delays_s.size} supports.")
-        self._count, self._time_step_s = count, time_step_s
+        self._count, self._time_step_s = sample_count, time_step_s
         # With room for the delays, no support starts with what another ends with.
-        self._length = scipy.fft.next_fast_len(count + int(np.ceil(field.delays_s.max() / time_step_s)), True)
+        self._length = scipy.fft.next_fast_len(
+            sample_count + int(np.ceil(field.delays_s.max() / time_step_s)), True
+        )
         frequency_hz = scipy.fft.rfftfreq(self._length, time_step_s)[: (self._length + 1) // 2]
         distinct = {spectrum: spectrum(frequency_hz) for spectrum in set(spectra)}
         audible = np.any([power > _SILENT * power.max() for power in distinct.values()], axis=0)

@@ -64,6 +64,7 @@ class DelayFit:
 
 def fit_delays(
     observations: Sequence[DelayObservation],
+    *,
     frequency_term: FrequencyTerm = "magnitude",
     fixed: Mapping[str, float] | None = None,
     ground_class: GroundClass | None = None,

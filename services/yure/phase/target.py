@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yure.matching import Misfit, TargetSpectrum, match_spectrum, spectrum_misfit
+from yure.matching import TargetSpectrum, match_spectrum, spectrum_misfit
+from yure.matching.match import Misfit
 from yure.phase.synthesis import Synthesis
 from yure.record import Floats
 

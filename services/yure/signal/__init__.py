@@ -1,1 +1,6 @@
 """Operations on sampled motion that several methods share."""
+
+from yure.signal.integration import Motion, filtered_motion, motion, usable_motion
+from yure.signal.picking import first_motion_s
+
+__all__ = ["Motion", "filtered_motion", "first_motion_s", "motion", "usable_motion"]

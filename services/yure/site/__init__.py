@@ -1,7 +1,7 @@
 """A site's predominant periods, from the ratio of horizontal to vertical spectra."""
 
 from yure.site.earthquake import earthquake_hv, predominant_peaks, signal_to_noise
-from yure.site.microtremor import consistent_windows, window_hv
+from yure.site.microtremor import consistent_windows, microtremor_hv
 from yure.site.ratio import highest_peak, mean_curve
 from yure.site.sesame import sesame_criteria
 
@@ -10,8 +10,8 @@ __all__ = [
     "earthquake_hv",
     "highest_peak",
     "mean_curve",
+    "microtremor_hv",
     "predominant_peaks",
     "sesame_criteria",
     "signal_to_noise",
-    "window_hv",
 ]

@@ -33,6 +33,7 @@ class EarthquakeRatio:
     ratio: Floats
     window_start_s: float
     window_s: float  # shorter than was asked for if the record is
+    bandwidth_hz: float
 
 
 def earthquake_hv(
@@ -65,10 +66,11 @@ def earthquake_hv(
         ratio=horizontal / vertical,
         window_start_s=start * step,
         window_s=window.shape[1] * step,
+        bandwidth_hz=bandwidth_hz,
     )
 
 
-def signal_to_noise(record: Record, result: EarthquakeRatio, bandwidth_hz: float = 0.2) -> Floats | None:
+def signal_to_noise(record: Record, result: EarthquakeRatio) -> Floats | None:
     """The motion in the window over the noise before the first arrival: the lower of H's and V's ratios.
 
     None if the record has less than 2 s of noise.
@@ -82,7 +84,7 @@ def signal_to_noise(record: Record, result: EarthquakeRatio, bandwidth_hz: float
         return None
     start, count = round(result.window_start_s / step), round(result.window_s / step)
     motion, noise = (
-        np.array(_spectra(part, step, result.frequency_hz, bandwidth_hz, "vector_sum", "power"))
+        np.array(_spectra(part, step, result.frequency_hz, result.bandwidth_hz, "vector_sum", "power"))
         for part in (samples[:, start : start + count], before)
     )
     # The Fourier amplitude of steady noise grows with the root of its duration.

@@ -31,7 +31,7 @@ class WindowRatios:
     sta_lta: Floats  # each window's largest one-second mean amplitude, over the record's median
 
 
-def window_hv(
+def microtremor_hv(
     record: Record,
     frequency_hz: Floats,
     *,
@@ -76,7 +76,7 @@ def peak_frequencies(frequency_hz: Floats, ratios: Floats) -> Floats:
     return np.array([peak.frequency_hz if peak else np.nan for peak in peaks])
 
 
-def consistent_windows(frequency_hz: Floats, ratios: Floats, deviations: float = 2) -> NDArray[np.bool_]:
+def consistent_windows(frequency_hz: Floats, ratios: Floats, *, deviations: float = 2) -> NDArray[np.bool_]:
     """Which windows survive the rejection of Cox, Cheng, Vantassel and Manuel (2020).
 
     Windows whose peak lies more than `deviations` log-normal standard deviations from the mean peak are

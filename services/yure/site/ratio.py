@@ -83,7 +83,7 @@ def mean_curve(frequency_hz: Floats, ratios: Floats) -> MeanCurve:
 
 
 def highest_peak(
-    frequency_hz: Floats, ratio: Floats, lowest_hz: float = 0, below_hz: float = np.inf
+    frequency_hz: Floats, ratio: Floats, *, lowest_hz: float = 0, below_hz: float = np.inf
 ) -> Peak | None:
     """The highest local maximum in a range. The edge of the range, or of the curve, is not a peak."""
     inner = ratio[1:-1]

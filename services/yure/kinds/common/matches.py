@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from yure.matching import Match, TargetSpectrum
-from yure.matching.match import RMS_TOLERANCE, TOLERANCE
+from yure.matching import TargetSpectrum
+from yure.matching.match import RMS_TOLERANCE, TOLERANCE, Match
 
 _UNSUITED = 30  # the ratio of the largest to the smallest gain at which a seed is no longer itself
 

@@ -8,10 +8,16 @@ from typing import Annotated, Literal, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from yure.attenuation import HOKKAIDO, JRA_1990, AttenuationModel, Measure, Observations, Residuals
-from yure.attenuation.diagnostics import Normality, Trend
+from yure.attenuation import HOKKAIDO, JRA_1990, AttenuationModel, Measure
+from yure.attenuation.diagnostics import Normality, Residuals, Trend
 from yure.attenuation.measure import SPECTRAL, Combination, Unit
-from yure.attenuation.observations import Dropped, columns_by_period, observe_column, table_variables
+from yure.attenuation.observations import (
+    Dropped,
+    Observations,
+    columns_by_period,
+    observe_column,
+    table_variables,
+)
 from yure.attenuation.recorded import copies, fingerprint, inconsistencies, observe_readings, read_record
 from yure.errors import InputError
 from yure.formats.labels import find_unit

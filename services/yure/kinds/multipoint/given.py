@@ -45,9 +45,9 @@ def conditional_source(
             field,
             {i: usable_motion(record, name) for i, record in given.items()},
             first.time_step_s,
-            grounds if name != "ud" else None,  # H/V says how the ground raises the horizontals
-            parameters.coherent_below_hz or 0.05,
-            like=samplers.get(names[0]),
+            grounds=grounds if name != "ud" else None,  # H/V says how the ground raises the horizontals
+            coherent_below_hz=parameters.coherent_below_hz or 0.05,
+            _like=samplers.get(names[0]),
         )
     count = samplers[names[0]].count
 

@@ -120,7 +120,7 @@ def random_source(
     sampler: SpectralSampler | AutoregressiveSampler
     if parameters.method == "ar":
         sampler = AutoregressiveSampler(
-            field, GotoKameda(grounds_hz[0] or 0), count, step_s, parameters.rms_gal or 1
+            field, GotoKameda(grounds_hz[0] or 0), count, step_s, rms_gal=parameters.rms_gal or 1
         )
     else:
         sampler = SpectralSampler(field, spectra, count, step_s)
@@ -178,7 +178,9 @@ def _spectra(parameters: Multipoint, store: Store, grounds_hz: list[float | None
         parameters.check_carried(ground_hz)
         shape = GotoKameda(ground_hz)
         if parameters.spectrum == "clough_penzien":
-            shape = CloughPenzien(ground_hz, parameters.ground_damping or 0.6, parameters.low_cut_hz)
+            shape = CloughPenzien(
+                ground_hz, ground_damping=parameters.ground_damping or 0.6, low_cut_hz=parameters.low_cut_hz
+            )
         return with_rms(shape, parameters.rms_gal or 1, nyquist_hz)
 
     return [spectrum(ground_hz) for ground_hz in grounds_hz]
