@@ -9,6 +9,7 @@ from pytest import approx
 from support.data import DATA, needs_data
 from support.regional import observed, shaking
 from yure.errors import InputError
+from yure.formats import read
 from yure.phase import (
     DelayObservation,
     Delays,
@@ -19,6 +20,7 @@ from yure.phase import (
     running_spectrum,
 )
 from yure.phase.delay import BAND_CENTRES_HZ
+from yure.signal.filters import band_pass
 from yure.signal.picking import first_motion_s
 
 ESTIMATORS = ["phase_difference", "weighted_derivative"]
@@ -100,6 +102,69 @@ def test_first_motion():
     assert first_motion_s(observed("A", 1, 7, 50, ns=shaking(onset_s=-1))) == 0
     with pytest.raises(InputError, match="silent"):
         first_motion_s(observed("A", 1, 7, 50, ns=np.ones(100)))
+
+
+def stages(*levels_gal, seconds=10):
+    """A raw record of noise whose RMS steps through some levels."""
+    size = np.repeat(levels_gal, 100 * seconds)
+    return replace(
+        observed("A", 1, 7, 50, ns=size * np.random.default_rng(3).normal(size=size.size)), raw=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("operation", "onset_s"),
+    [({"baseline": {}}, 10), ({"taper": {}}, 10), ({"pad": {"before_s": 7}}, 17)],
+)
+def test_processing_does_not_move_the_first_motion(local, operation, onset_s):
+    weak = local.add(stages(0.05, 2, 10, *[1] * 12))
+    results = local.run(
+        made={"kind": "process", "records": [weak], "operations": [operation]},
+        delay={"kind": "group_delay", "records": "@made"},
+    )
+    assert results["delay"].items[0]["first_motion_s"] == approx(onset_s, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("record", "onset_s", "words"),
+    [
+        (stages(0.01, 1, 0.5, 0.4, 30, 100, 10, seconds=8), 32, "shakes faintly from 8"),
+        (stages(0.01, 1, 30, 100, 10), 10, "shakes faintly from 10"),
+        (stages(10, 100, 10), 0, "no clear first motion"),
+        (stages(0.5, 4, 0.5), 10, "not the S wave"),
+    ],
+    ids=["foreshock", "faint start", "triggered late", "weak and triggered late"],
+)
+def test_a_doubtful_first_motion_is_warned_of(local, record, onset_s, words):
+    ids = [local.add(record)]
+    results = local.run(
+        delay={"kind": "group_delay", "records": ids},
+        score={"kind": "residuals", "model": "nakao", "records": ids},
+    )
+    assert results["delay"].items[0]["first_motion_s"] == approx(onset_s, abs=0.1)
+    assert all(words in " ".join(result.warnings) for result in results.values())
+
+
+@needs_data
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("folder", ["geonet", "esm"])
+def test_an_agency_filter_does_not_move_the_first_motion(folder):
+    """The unprocessed record is the reference. The two are put on one clock by their vertical peaks."""
+    records = [r for r in read(DATA / "other-formats" / folder) if r.station.code in ("WTMC", "AQU")]
+    raw, filtered = sorted(records, key=lambda record: not record.raw)
+    slow = [band_pass(r["ud"].samples - r["ud"].samples.mean(), r.time_step_s, 1, 3) for r in (raw, filtered)]
+    shift_s = filtered.times_s[slow[1].argmax()] - raw.times_s[slow[0].argmax()]
+    assert first_motion_s(filtered) == approx(first_motion_s(raw) + shift_s, abs=0.3)
+
+
+@needs_data
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_two_sensors_agree_on_the_first_motion():
+    pytest.importorskip("obspy")
+    records = sorted(read(DATA / "kiknet/FKSH11_ten-events_mseed", unit="g"), key=lambda r: r.start_time)
+    onsets_s = np.array([r.start_time.timestamp() + first_motion_s(r) for r in records]).reshape(10, 2)
+    assert np.ptp(onsets_s, axis=1).max() < 1
+    assert first_motion_s(*read(DATA / "other-formats/smc")) == 0
 
 
 def test_one_unusable_record_or_component_sinks_no_other(local):

@@ -11,7 +11,7 @@ from yure.kinds.splitting import OverRecords, by_records
 from yure.phase import Delays, measure_delays, record_window
 from yure.phase.delay import BAND_CENTRES_HZ, Estimator, mean_delays, window_doubts
 from yure.record import GroundClass, Record
-from yure.signal.picking import first_motion_s
+from yure.signal.picking import pick_first_motion
 
 SOURCE = (
     "Nakao, Tamura and Matsumoto, 群遅延時間を用いた地震動の位相特性に関する検討 "
@@ -88,7 +88,10 @@ def run(parameters: GroupDelayParameters, store: Store) -> Outcome:
 
 
 def _measure(parameters: GroupDelayParameters, warnings: list[str], record: Record) -> GroupDelayItem:
-    start_s = first_motion_s(record) if parameters.first_motion_s is None else parameters.first_motion_s
+    if (start_s := parameters.first_motion_s) is None:
+        pick = pick_first_motion(record)
+        start_s = pick.time_s
+        warnings += filter(None, [pick.doubt])
     delays, components, faults = {}, {}, []
     for name in record.component_names:
         try:

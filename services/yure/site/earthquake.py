@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from yure.errors import InputError
 from yure.record import Floats, Record
 from yure.signal.filters import taper
-from yure.signal.picking import first_motion_s
+from yure.signal.picking import LOUDEST_NOISE_GAL, first_motion_s
 from yure.signal.smoothing import fourier_amplitude, parzen
 from yure.site.ratio import (
     Horizontals,
@@ -23,7 +23,6 @@ from yure.site.ratio import (
 
 _TAPER = 0.05
 _LEAST_WINDOW_S = 2.0  # of motion, and of the noise before it
-_LOUDEST_NOISE_GAL = 1.0  # more than this is the P wave, in a record that was triggered late
 _BEFORE_ONSET_S = 0.5  # left out of the noise, in case the pick is late
 
 
@@ -80,7 +79,7 @@ def signal_to_noise(record: Record, result: EarthquakeRatio) -> Floats | None:
     if quiet_s < max(_LEAST_WINDOW_S, 8 * step):
         return None
     before = samples[:, : round(quiet_s / step)]
-    if record.quantity != "counts" and before.std(axis=1).max() > _LOUDEST_NOISE_GAL:
+    if record.quantity != "counts" and before.std(axis=1).max() > LOUDEST_NOISE_GAL:
         return None
     start, count = round(result.window_start_s / step), round(result.window_s / step)
     motion, noise = (
