@@ -18,9 +18,10 @@ from yure.figures.base import (
     axis,
     band,
     figure,
+    legend_below,
     line,
 )
-from yure.figures.residuals import cloud, column, legend_below, plottable_km, residual_figures
+from yure.figures.residuals import cloud, column, plottable_km, residual_figures
 from yure.table import Table
 
 _CLASS_COLOURS = {1: GREEN, 2: ORANGE, 3: PURPLE}

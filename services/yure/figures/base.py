@@ -109,6 +109,10 @@ def axis(title: str, *, log: bool = False, **more: Any) -> dict[str, Any]:
     }
 
 
+def legend_below() -> dict[str, Any]:
+    return {"orientation": "h", "x": 0, "y": -0.2, "yanchor": "top"}
+
+
 def figure(
     title: str, traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 420, **more: Any
 ) -> Figure:

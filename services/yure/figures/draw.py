@@ -8,11 +8,13 @@ from yure.figures import traces
 from yure.figures.base import Figure, StepView
 from yure.kinds.base import Kind
 
+_MODULES = {"import": "import_records"}  # a keyword cannot name a module
+
 
 def figures_for(kind: Kind[Any], view: StepView) -> list[Figure]:
     if not view.items:
         return []
-    module = f"yure.figures.{kind.name}"
+    module = f"yure.figures.{_MODULES.get(kind.name, kind.name)}"
     if find_spec(module):
         return import_module(module).figures(view)
     return traces.figures(view) if {"records", "motions"} & set(kind.makes) else []

@@ -15,12 +15,12 @@ from yure.figures.base import (
     Trace,
     axis,
     figure,
+    legend_below,
     line,
     markers,
     numbers,
     stacked,
 )
-from yure.figures.residuals import legend_below
 from yure.phase import NAKAO, record_window, running_spectrum
 from yure.phase.delay import BAND_CENTRES_HZ, RUNNING_HZ
 from yure.phase.model import Spread

@@ -2,9 +2,21 @@
 
 import numpy as np
 
-from yure.figures.base import BLUE, GREY, VERMILION, Figure, StepView, axis, figure, line, markers, text
+from yure.figures.base import (
+    BLUE,
+    GREY,
+    VERMILION,
+    Figure,
+    StepView,
+    axis,
+    figure,
+    legend_below,
+    line,
+    markers,
+    text,
+)
 from yure.figures.group_delay import Curve, delays_by_band, spread_against_mean
-from yure.figures.residuals import column, legend_below
+from yure.figures.residuals import column
 from yure.phase import NAKAO, GroupDelayModel
 from yure.phase.delay import BAND_CENTRES_HZ
 

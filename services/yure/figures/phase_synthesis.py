@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from yure.figures.base import BLUE, GREEN, INK, SKY, Figure, StepView, Trace, axis, figure, line
+from yure.figures.base import BLUE, GREEN, INK, SKY, Figure, StepView, Trace, axis, figure, legend_below, line
 from yure.figures.group_delay import Curve, delays_by_band, running_figure
-from yure.figures.residuals import legend_below
 from yure.figures.traces import record_figure
 from yure.kinds.common.targets import target_spectrum
 from yure.signal.oscillator import response_spectrum

@@ -12,12 +12,12 @@ from yure.figures.base import (
     axis,
     band,
     figure,
+    legend_below,
     line,
     markers,
     numbers,
     text,
 )
-from yure.figures.residuals import legend_below
 
 # What can vary: its axis, whether that is logarithmic, and its words in a legend.
 _ALONG = {

@@ -17,6 +17,7 @@ from yure.figures.base import (
     Trace,
     axis,
     figure,
+    legend_below,
     line,
     markers,
 )
@@ -49,10 +50,6 @@ def cloud(x: Floats, y: Floats, name: str, colour: str = BLUE) -> Trace:
 def plottable_km(distance_km: Floats) -> Floats:
     """A logarithmic axis has no zero."""
     return np.maximum(distance_km, 0.1)
-
-
-def legend_below() -> dict[str, Any]:
-    return {"orientation": "h", "x": 0, "y": -0.2, "yanchor": "top"}
 
 
 def residual_figures(table: Table, item: Any, title: str) -> list[Figure]:
