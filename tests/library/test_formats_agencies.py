@@ -194,6 +194,17 @@ def test_sac_states_nanometres_and_is_doubted_if_they_cannot_be():
     assert only_record(sac(NS / 100), unit="m/s2")["ns"].samples == approx(NS, abs=1e-4)
 
 
+def test_a_given_unit_that_the_file_contradicts_is_reported():
+    velocity = trace(NS)
+    velocity.stats.sac = {"idep": 7}
+    sac = {"a": written("SAC", velocity)}
+    assert "holds velocity" in read_files(sac, unit="m/s2").warnings[0]
+    assert not read_files(sac, unit="m/s").warnings
+    counts = {"a": written("MSEED", trace(noise(500), "HN1")), "b": samples.stationxml()}
+    assert "whole numbers" in read_files(counts, unit="gal").warnings[0]
+    assert not read_files(counts).warnings
+
+
 @pytest.mark.parametrize("format", ["SAC", "MSEED"])
 def test_a_truncated_binary_file_is_refused(format):
     assert "cut short" in refusal({"a": written(format, trace(noise(9000)))[:-700]}, unit="counts")

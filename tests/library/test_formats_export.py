@@ -185,3 +185,8 @@ def test_a_stream_has_the_records_samples_and_time():
     assert stream[0].stats.starttime == obspy.UTCDateTime(AWKWARD.start_time)
     assert np.array_equal(stream[0].data, NS + 3) and stream[0].stats.unit == "gal"
     assert to_obspy(AWKWARD, unit="m/s2")[0].data == approx((NS + 3) / 100)
+
+
+def test_azimuths_that_an_export_overrules_are_reported():
+    reading = read_files(exported([AWKWARD], "csv"), azimuths_deg={"h2": 120})
+    assert "azimuths_deg was not used" in reading.warnings[0]

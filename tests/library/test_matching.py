@@ -12,6 +12,7 @@ from yure.measures import response_spectrum
 from yure.record import Component, Event, Record
 from yure.signal.baseline import high_pass_to_rest, shift_end
 from yure.signal.integration import motion
+from yure.table import Table
 from yure.units import G_GAL
 
 BRIDGE = {"code": "jra2017", "level": 2, "motion_type": 1, "ground_class": 2}
@@ -293,6 +294,35 @@ def test_a_models_prediction_is_a_target(local, tmp_path):
     made = local.record(steps["m"].items[0]["record_id"])
     check_fit(made["ns"].samples, 0.01, tabulated([0.1, 1, 4], [level, level / 2, level / 10]), (0.1, 4))
     assert any("extrapolated" in warning for warning in steps["m"].warnings)
+
+
+def test_nothing_given_for_a_models_target_is_ignored(local):
+    grid = [(m, km, 1.0 + i % 3) for m in (5.0, 6.0, 7.0) for i, km in enumerate((10.0, 30.0, 90.0, 150.0))]
+    columns = dict(
+        zip(("magnitude", "distance_km", "ground_class"), map(list, zip(*grid, strict=True)), strict=True)
+    )
+    levels = [50 * 2**ground for *_, ground in grid]
+    table = local.add(Table(name="t", columns=columns | {"T0.1": levels, "T4": levels}))
+    fit = {
+        "kind": "attenuation_fit",
+        "table": table,
+        "measure": "psa",
+        "unit": "gal",
+        "columns": {"value": "T{period}"},
+    }
+
+    def matched(fitting, **more):
+        target = {"model": "@f", "magnitude": 6, "distance_km": 50, **more}
+        seed = local.add(record(ns=seed_gal(1)))
+        return local.run(f=fit | fitting, m={"kind": "spectrum_match", "records": seed, "target": target})[
+            "m"
+        ]
+
+    assert matched({"terms": ["ground_class"]}, ground_class=3).items[0]["target_gal"] == approx([400] * 200)
+    warnings = " ".join(matched({"direction": "vertical"}, ground_class=3).warnings)
+    assert "is for all ground" in warnings and "matched to a vertical spectrum" in warnings
+    with pytest.raises(InputError, match="no variable 'vs30'"):
+        matched({}, variables={"vs30": 300})
 
 
 @pytest.mark.parametrize(

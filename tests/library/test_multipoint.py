@@ -290,3 +290,7 @@ def test_one_support_is_enough(local):
 def test_bad_input_is_refused_with_its_cause(local, changes, message):
     with pytest.raises(InputError, match=message):
         run(local, **changes)
+
+
+def test_supports_with_no_positions_are_warned_of(local):
+    assert "at one place" in run(local, supports=[{"name": "A1"}, {"name": "A2"}]).warnings[0]

@@ -191,3 +191,12 @@ def test_velocity_becomes_acceleration_and_that_is_said(local):
 def test_what_cannot_be_done_is_refused(operation, words):
     with pytest.raises(InputError, match=words):
         process(Local(Limits(record_samples=100_000)), record(packet(1)), operation)
+
+
+def test_a_mean_that_sets_a_corrected_record_adrift_is_warned_of(local):
+    """Cut at its top speed, the motion's mean is that speed over the length, and taking it out runs away."""
+    operations = {"trim": {"start_s": 35}}, {"baseline": {"method": "mean"}}
+    made, result = process(local, record(packet(1)), *operations)
+    assert motion(made, "ns").displacement_cm[-1] == approx(-100 / (2 * np.pi) * 65 / 2, rel=0.01)
+    assert "no longer ends at rest" in result.warnings[0]
+    assert not process(local, record(packet(1)), operations[1])[1].warnings

@@ -8,9 +8,10 @@ import pytest
 from pytest import approx
 
 from support.data import DATA, needs_data
+from support.format_samples import only_record
 from yure.errors import InputError
 from yure.record import Component, Record, Station
-from yure.site import earthquake_hv, highest_peak, microtremor_hv, sesame_criteria
+from yure.site import earthquake_hv, highest_peak, mean_curve, microtremor_hv, sesame_criteria
 
 FREQUENCY = np.geomspace(0.1, 20, 200)
 
@@ -206,6 +207,17 @@ def test_an_outlying_window_is_rejected_everywhere(local):
     assert next(t for t in traces if t["name"] == "Mean")["y"] == approx(item["ratio"], rel=1e-4)
     assert all(np.interp(10, t["x"], t["y"]) < 2 for t in traces if t["name"] == "Windows")
     assert any(np.interp(10, t["x"], t["y"]) > 4 for t in traces if t["name"] == "Rejected")
+
+
+@pytest.mark.parametrize("unit", ["counts", "cm/s"])
+def test_a_gap_that_import_has_bridged_is_left_out(unit):
+    rows = np.random.default_rng(1).normal(size=(12_000, 3)) + 1000
+    rows[2950:3100, 0] = rows[9000:9300, 2] = np.nan
+    text = "ns,ew,ud\n" + "\n".join(",".join(map(str, row)) for row in rows)
+    record = only_record({"a.csv": text}, unit=unit, time_step_s=0.01)
+    ratios = microtremor_hv(record, FREQUENCY.tolist(), window_s=15).ratios
+    assert np.flatnonzero(np.isnan(ratios[:, 0])).tolist() == [1, 2, 6]
+    assert mean_curve(FREQUENCY, ratios).ratio == approx(np.exp(np.log(ratios[[0, 3, 4, 5, 7]]).mean(axis=0)))
 
 
 def test_gaps_and_transients_are_left_out(local):

@@ -12,7 +12,7 @@ from yure.attenuation.observations import Dropped, Observations
 from yure.attenuation.regression import LENGTHS_KM, Method, Regression
 from yure.attenuation.relation import Relation, Term
 from yure.attenuation.variables import Codes, Labels, parsed
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 
 _SCENARIO = ("magnitude", "distance_km", "depth_km")
 _LEAST_PHI = 0.02  # of the terms' scatter; the likelihood is all but flat from there to 0
@@ -45,6 +45,7 @@ def fit_relation(
     station_terms: bool = False,
 ) -> Fit:
     """Fit a form, by default Kawashima's. `ml` and `reml` can cross station terms with their event terms."""
+    require_choice("method", method, Method)
     form = _in_roles(form or kawashima(), observations)
     if station_terms and method not in ("ml", "reml"):
         raise InputError("Station terms need method ml or reml.")

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 from yure.record import Floats
 from yure.units import G_GAL
 
@@ -45,6 +45,12 @@ class Measure:
     period_s: float | None = None
     damping: float | None = None
     linear: bool = False  # relations are in the value itself, not its logarithm
+
+    def __post_init__(self) -> None:
+        require_choice("A measure's name", self.name, MeasureName)
+        require_choice("direction", self.direction, Direction)
+        if self.component is not None:
+            require_choice("component", self.component, Combination)
 
     @property
     def unit(self) -> str | None:

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import scipy
 
 from yure.broadband.bands import BANDS, Band
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 from yure.record import Component, Floats, Header, Record, RecordEntry
 from yure.signal.filters import band_pass, taper
 from yure.signal.integration import acceleration
@@ -15,6 +16,7 @@ from yure.signal.picking import first_motion_s
 from yure.signal.resampling import resample
 from yure.signal.rotation import rotate
 
+BandName = Literal["short", "middle", "long"]
 _COARSEST_STEP_S = {"short": 0.05, "middle": 0.5, "long": 2.0}
 
 
@@ -96,6 +98,7 @@ class Donor:
         s_onset_s: float | None = None,
         fault_azimuth_deg: float | None = None,
     ) -> None:
+        require_choice("band", band, BandName)
         self.record, self.band, self.time_step_s = record, BANDS[band], time_step_s
         if reason := unfit(record, self.band, vertical):
             raise InputError(f"Record {record.name} {reason}.")

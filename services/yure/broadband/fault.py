@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 from yure.record import Floats
 
 Corner = Literal["bottom_start", "bottom_end", "top_start", "top_end"]
@@ -19,6 +19,10 @@ class Site:
 
     distance_km: float
     azimuth_deg: float
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.distance_km < math.inf and math.isfinite(self.azimuth_deg)):
+            raise InputError("A site needs a distance of 0 or more, and an azimuth.")
 
     @property
     def position_km(self) -> Floats:
@@ -49,7 +53,9 @@ class Fault:
 
     def __post_init__(self) -> None:
         sizes = self.length_km, self.width_km, self.rise_time_s, self.rupture_speed_strike_km_s, self.vs_km_s
-        if not all(size > 0 for size in sizes):
+        require_choice("first_corner", self.first_corner, Corner)
+        dip_speed_km_s = 1 if self.rupture_speed_dip_km_s is None else self.rupture_speed_dip_km_s
+        if not all(size > 0 for size in (*sizes, dip_speed_km_s)):
             raise InputError("A fault's length, width, rise time and speeds must be above zero.")
         if self.vs_km_s >= math.sqrt(0.75) * self.vp_km_s:  # else the bulk modulus is not positive
             raise InputError(

@@ -88,7 +88,7 @@ def read_quakeml(source: Source) -> list[Event]:
     return events
 
 
-def with_station(channel: Channel, epochs: Sequence[Epoch], options: Options) -> Channel:
+def with_station(channel: Channel, epochs: Sequence[Epoch], options: Options, notes: list[str]) -> Channel:
     """The channel with its place and direction and, if it is in counts, its calibration."""
     start = channel.span[0]
     found = {replace(e, start=0, end=0) for e in epochs if e.start <= start < e.end}
@@ -107,14 +107,21 @@ def with_station(channel: Channel, epochs: Sequence[Epoch], options: Options) ->
     )
     given = parse_unit(options.unit) if options.unit else None
     sensed = find_unit(epoch.unit)
-    if channel.unit or given not in (None, COUNTS) or not epoch.counts_per_unit or sensed in (None, COUNTS):
+    if channel.unit or not epoch.counts_per_unit or sensed is None or sensed == COUNTS:
         return channel
-    if not given and (abs(channel.samples - np.rint(channel.samples)) > 0).any():
+    are_whole = not (abs(channel.samples - np.rint(channel.samples)) > 0).any()
+    if given not in (None, COUNTS):
+        if are_whole and np.nan_to_num(channel.samples).any():
+            notes.append(
+                f"Its samples are whole numbers, but were read in {options.unit}, as given. If they are "
+                "counts, leave out unit, and the StationXML calibrates them."
+            )
+        return channel
+    if not given and not are_whole:
         raise InputError(
             "Its samples are not whole numbers, so they may be calibrated already. "
             "Give their unit, or unit: counts to have the StationXML applied."
         )
-    assert sensed
     flags = channel.flags
     if sensed.measure == "velocity":
         at = f" at {epoch.frequency_hz:g} Hz" if epoch.frequency_hz else ""

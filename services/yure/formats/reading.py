@@ -75,7 +75,9 @@ def read_sources(sources: Iterable[Source], options: Options) -> Reading:
             for channel in format.read(source):
                 with reading.blaming(source.path):
                     if channel.seed_id:
-                        channel = fdsn.with_station(channel, epochs.get(channel.seed_id, []), options)
+                        channel = fdsn.with_station(
+                            channel, epochs.get(channel.seed_id, []), options, source.notes
+                        )
                         channel = fdsn.with_event(channel, events, source.notes)
                     channels.append(
                         replace(_calibrated(channel, source), path=source.path, format=format.name)
@@ -154,6 +156,10 @@ def _restore_exports(
                     "It holds no waveform, and the files that it describes are missing or changed."
                 )
             record, format = _restored(sidecar, files, source.options)
+            if source.options.azimuths_deg:
+                reading.warnings.append(
+                    f"{source.path}: It gives the record's directions, so azimuths_deg was not used."
+                )
             found.append(Imported(record, format, sorted([source.path, *(f.path for f in files.values())])))
     return found, exported
 

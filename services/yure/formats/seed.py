@@ -217,6 +217,12 @@ def _read_sac(source: Source) -> list[Channel]:
     elif inclination == 0 and channel.direction not in (UP, HORIZONTAL):
         inclination = 90.0
     depth = depth / 1000 if depth and depth > 800 else depth
+    if stated and (given := source.options.unit):
+        marked = parse_unit(stated).measure
+        if parse_unit(given).measure not in (marked, "counts"):
+            source.notes.append(
+                f"Its header says that it holds {marked}, but it was read in {given}, as given."
+            )
     channel = replace(
         channel,
         name=channel.name if codes[1] else source.name.rsplit(".", 1)[0],

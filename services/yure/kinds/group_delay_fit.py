@@ -15,7 +15,7 @@ from yure.kinds.splitting import OverRecords
 from yure.phase import DelayObservation, GroupDelayModel, fit_delays
 from yure.phase.delay import Estimator
 from yure.phase.model import Spread
-from yure.phase.regression import ONE_MAGNITUDE, DelayFit, FittedForm, FrequencyTerm, band_terms
+from yure.phase.regression import ONE_MAGNITUDE, DelayFit, FittedForm, FrequencyTerm, require_form
 from yure.record import Event, GroundClass, Record
 from yure.table import Cell, Table
 
@@ -34,9 +34,7 @@ class GroupDelayFitParameters(OverRecords):
 
     @model_validator(mode="after")
     def _known_coefficients(self) -> Self:
-        known = ("intercept", *band_terms(self.frequency_term))
-        for name in self.fixed.keys() - set(known):
-            raise ValueError(f"the form has no coefficient {name!r} to hold; it has {', '.join(known)}")
+        require_form(self.frequency_term, self.fixed)
         return self
 
 

@@ -136,7 +136,7 @@ def _matched(
         targets["ud"] = vertical
     elif vertical:
         warnings.append(f"Record {record.name} has no vertical to match to vertical_target.")
-    if parameters.target.vertical and record.horizontals:
+    if horizontal.vertical and record.horizontals:
         warnings.append(
             "The horizontals were matched to a vertical spectrum. Is it meant as vertical_target?"
         )
@@ -144,6 +144,8 @@ def _matched(
         warnings.append(
             "vertical_target is Eurocode 8's horizontal spectrum. Add vertical: true for its own."
         )
+    elif vertical and upright and upright.model and not vertical.vertical:
+        warnings.append("vertical_target is a model of horizontal motion. Fit one with direction: vertical.")
     if not targets:
         raise InputError(f"Record {record.name} has only a vertical: give vertical_target to match it.")
     require_range(range_s, step, record.sample_count)

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 from yure.record import Floats
 from yure.units import G_GAL
 
@@ -24,6 +24,7 @@ class TargetSpectrum:
     formula: Callable[[Floats], Floats]
     response: Acceleration
     damping: float = 0.05
+    vertical: bool = False  # it is known to be for the vertical component
     period_range_s: tuple[float, float] = (0.0, math.inf)  # where it has values
     longest_written_s: float = math.inf  # beyond this, a code's last branch is continued
     table_periods_s: tuple[float, ...] = ()
@@ -136,7 +137,9 @@ def eurocode8(
     name = (
         f"Eurocode 8 type {spectrum_type}, {'vertical' if vertical else f'ground {ground_type}'}, {ag_g:g} g"
     )
-    return TargetSpectrum(name=name, formula=formula, response="psa", damping=damping, longest_written_s=4)
+    return TargetSpectrum(
+        name=name, formula=formula, response="psa", damping=damping, vertical=vertical, longest_written_s=4
+    )
 
 
 def asce7(*, sds_g: float, sd1_g: float, long_period_s: float) -> TargetSpectrum:
@@ -161,6 +164,7 @@ def tabulated(
     name: str = "a table",
 ) -> TargetSpectrum:
     """Straight lines between the points on logarithmic axes; from a period of 0, on plain axes."""
+    require_choice("response", response, Acceleration)
     periods, values = np.asarray(periods_s, dtype=np.float64), np.asarray(acceleration_gal, dtype=np.float64)
     if periods.ndim != 1 or periods.shape != values.shape or periods.size < 2:
         raise InputError("A target's table needs two periods or more, and one acceleration for each.")

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from yure.attenuation.linear import Undetermined, correlation, least_squares, require_determined
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 from yure.phase.delay import BAND_CENTRES_HZ, BAND_COUNT, Delays
 from yure.phase.model import NAKAO, TERMS, DelayRelation, Spread
 from yure.record import Floats, GroundClass
@@ -73,6 +73,7 @@ def fit_delays(
 
     Forms that the data cannot determine are left out. `fixed` holds coefficients of the forms by band.
     """
+    require_form(frequency_term, fixed or {})
     if len(observations) < _FEWEST:
         raise InputError(f"A fit needs at least {_FEWEST} components, and has {len(observations)}.")
     scenarios = np.array([(o.magnitude, o.distance_km, o.depth_km) for o in observations], dtype=np.float64).T
@@ -110,6 +111,13 @@ def fit_delays(
         mean_forms=sorted(filter(None, mean_forms), key=lambda form: form.aic_rank),
         band_forms=band_forms,
     )
+
+
+def require_form(frequency_term: str, fixed: Mapping[str, float]) -> None:
+    require_choice("frequency_term", frequency_term, FrequencyTerm)
+    known = ("intercept", *band_terms(frequency_term))
+    for name in sorted(fixed.keys() - set(known)):
+        raise InputError(f"The form has no coefficient {name!r} to hold; it has {', '.join(known)}.")
 
 
 def band_terms(frequency_term: str) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from yure.errors import InputError
 from yure.record import Floats, Record
@@ -15,9 +15,9 @@ from yure.site.ratio import (
     Horizontals,
     Peak,
     Smoothed,
+    curve_frequencies,
     highest_peak,
     horizontal_and_vertical,
-    require_below_nyquist,
     three_components,
 )
 
@@ -37,7 +37,7 @@ class EarthquakeRatio:
 
 def earthquake_hv(
     record: Record,
-    frequency_hz: Floats,
+    frequency_hz: ArrayLike,
     *,
     window_s: float = 80,
     window_start_s: float | None = None,
@@ -46,7 +46,7 @@ def earthquake_hv(
     smoothed: Smoothed = "power",
 ) -> EarthquakeRatio:
     """√(NS² + EW²) / UD of Parzen-smoothed spectra of the main motion, at ascending frequencies."""
-    require_below_nyquist(record, frequency_hz)
+    frequency_hz = curve_frequencies(record, frequency_hz)
     samples, step = three_components(record), record.time_step_s
     count = max(round(window_s / step), 1)
     start = _strongest_start(samples[:2], count) if window_start_s is None else round(window_start_s / step)

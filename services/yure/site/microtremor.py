@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from yure.errors import InputError
 from yure.record import Floats, Record
@@ -12,15 +12,15 @@ from yure.signal.smoothing import fourier_amplitude, konno_ohmachi
 from yure.site.ratio import (
     Horizontals,
     Smoothed,
+    curve_frequencies,
     highest_peak,
     horizontal_and_vertical,
     mean_curve,
-    require_below_nyquist,
     three_components,
 )
 
 _TAPER = 0.05  # at each end: a Tukey window with alpha 0.1
-_FLAT_S = 1.0  # a component that does not change for this long has a gap
+_FLAT_S = 1.0  # a component that is flat, or a straight line, for this long has a gap
 _SHORT_TERM_S = 1.0
 
 
@@ -33,7 +33,7 @@ class WindowRatios:
 
 def microtremor_hv(
     record: Record,
-    frequency_hz: Floats,
+    frequency_hz: ArrayLike,
     *,
     window_s: float = 60,
     smoothing_constant: float = 40,
@@ -41,7 +41,7 @@ def microtremor_hv(
     smoothed: Smoothed = "amplitude",
 ) -> WindowRatios:
     """The Konno-Ohmachi-smoothed ratio in each whole window, at ascending frequencies."""
-    require_below_nyquist(record, frequency_hz)
+    frequency_hz = curve_frequencies(record, frequency_hz)
     samples, step = three_components(record), record.time_step_s
     length = max(round(window_s / step), 8)
     count = record.sample_count // length
@@ -51,7 +51,7 @@ def microtremor_hv(
             f"{window_s:g} s. Shorten window_s."
         )
     windows = samples[:, : count * length].reshape(3, count, length)
-    has_gap = (np.ptp(_blocks(windows, max(round(_FLAT_S / step), 8)), axis=-1) == 0).any(axis=(0, 2))
+    has_gap = _has_gap(record, count, length)
     windows = _without_trend(windows)
     lines_hz, amplitudes = fourier_amplitude(taper(windows, _TAPER), step)
     horizontal, vertical = horizontal_and_vertical(
@@ -85,7 +85,7 @@ def consistent_windows(frequency_hz: Floats, ratios: Floats, *, deviations: floa
     logs = np.log(peak_frequencies(frequency_hz, ratios))
     kept = np.isfinite(logs)
     if kept.sum() < 3:
-        return np.ones(len(ratios), dtype=bool)
+        return ~np.isnan(ratios[:, 0])
     resolution = np.log(frequency_hz[1:] / frequency_hz[:-1]).max()  # peaks one point apart agree
 
     def statistics() -> tuple[float, float, float]:
@@ -102,6 +102,19 @@ def consistent_windows(frequency_hz: Floats, ratios: Floats, *, deviations: floa
         mean, spread, distance = statistics()
         if abs(distance - last_distance) < 0.01 * last_distance and abs(spread - last_spread) < 0.01:
             return kept
+
+
+def _has_gap(record: Record, count: int, length: int) -> NDArray[np.bool_]:
+    """Of each window. Import bridges a gap with a straight line, and other programs with a constant."""
+    least = min(max(round(_FLAT_S / record.time_step_s), 8), length)
+    has_gap = np.zeros(count, dtype=bool)
+    for component in record.components:
+        samples = component.samples[: count * length]
+        straight = abs(np.diff(samples, 2)) <= 1e-13 * abs(samples).max()
+        runs = np.flatnonzero(np.diff(straight, prepend=False, append=False)).reshape(-1, 2)
+        for first, after in runs[runs[:, 1] - runs[:, 0] >= least - 2]:
+            has_gap[(first + 1) // length : after // length + 1] = True
+    return has_gap
 
 
 def _blocks(windows: Floats, length: int) -> Floats:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 from yure.measures.common import at_right_angles
 from yure.record import Floats, Record
 from yure.signal.integration import acceleration
@@ -57,6 +58,8 @@ def horizontal_and_vertical(
     amplitudes: Floats, smooth: Smoother, horizontals: Horizontals, smoothed: Smoothed
 ) -> tuple[Floats, Floats]:
     """Smoothed H and V from Fourier amplitudes whose first axis is the three components."""
+    require_choice("horizontals", horizontals, Horizontals)
+    require_choice("smoothed", smoothed, Smoothed)
     first, second, vertical = amplitudes
     if horizontals == "geometric_mean":
         horizontal = first * second
@@ -67,17 +70,29 @@ def horizontal_and_vertical(
     return both[0], both[1]
 
 
-def require_below_nyquist(record: Record, frequency_hz: Floats) -> None:
+def curve_frequencies(record: Record, asked_hz: ArrayLike) -> Floats:
+    """The frequencies as an array, if they ascend and the record holds them."""
+    frequency_hz = np.asarray(asked_hz, dtype=np.float64)
+    if frequency_hz.ndim != 1 or not frequency_hz.size or not (np.diff(frequency_hz, prepend=0) > 0).all():
+        raise InputError("A curve's frequencies must be positive, and ascend.")
     if frequency_hz[-1] > 0.5 / record.time_step_s * (1 + 1e-9):
         raise InputError(
             f"Record {record.name} holds nothing above {0.5 / record.time_step_s:g} Hz, "
             f"but the curve runs to {frequency_hz[-1]:g} Hz."
         )
+    return frequency_hz
+
+
+def whole_curves(ratios: Floats) -> Floats:
+    rows = np.atleast_2d(ratios)
+    if not (whole := ~np.isnan(rows).any(axis=1)).any():
+        raise InputError("Every curve has a gap.")
+    return rows[whole]
 
 
 def mean_curve(frequency_hz: Floats, ratios: Floats) -> MeanCurve:
-    """The mean and spread of curves given as rows."""
-    logs = np.log(ratios)
+    """The mean and spread of curves given as rows. A row of NaN, as for a gap, is left out."""
+    logs = np.log(whole_curves(ratios))
     spread = logs.std(axis=0, ddof=1) if len(logs) > 1 else None
     return MeanCurve(frequency_hz, np.exp(logs.mean(axis=0)), spread)
 

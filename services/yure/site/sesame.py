@@ -7,7 +7,7 @@ import numpy as np
 
 from yure.record import Floats
 from yure.site.microtremor import peak_frequencies
-from yure.site.ratio import highest_peak, mean_curve
+from yure.site.ratio import highest_peak, mean_curve, whole_curves
 
 # By the peak's frequency: the limits on its own scatter (a share of f0), and on the ratio's (a factor).
 _BAND_STARTS_HZ = (0.2, 0.5, 1.0, 2.0)
@@ -39,6 +39,7 @@ class Sesame:
 
 def sesame_criteria(frequency_hz: Floats, ratios: Floats, window_s: float) -> Sesame | None:
     """Judge the mean of the windows' curves. None without a peak, or with one window only."""
+    ratios = whole_curves(ratios)
     curve = mean_curve(frequency_hz, ratios)
     peak = highest_peak(frequency_hz, curve.ratio)
     if peak is None or curve.log_std is None:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from yure.attenuation import AttenuationModel
-from yure.errors import InputError
+from yure.errors import InputError, suggest
 from yure.kinds.base import NonNegative, Parameters, Positive, Store
 from yure.kinds.references import Models
 from yure.kinds.registry import PUBLISHED_MODELS
@@ -133,12 +133,24 @@ def target_spectrum(target: Target, store: Store) -> TargetSpectrum:
 def _predicted(target: Target, store: Store) -> TargetSpectrum:
     assert target.model and target.magnitude is not None and target.distance_km is not None
     model = AttenuationModel.from_model(store.model(target.model.only("The target's model")))
+    first = model.select(ground_class=target.ground_class)[0]
+    needed = first.form.variables
+    for name in target.variables or ():
+        if name in ("magnitude", "distance_km"):
+            raise InputError(f"Give the target's {name} by itself, not among `variables`.")
+        if name not in needed:
+            raise InputError(f"Model {model.name!r} has no variable {name!r}.{suggest(name, needed)}")
     scenario = {**(target.variables or {}), "magnitude": target.magnitude, "distance_km": target.distance_km}
+    if target.ground_class and "ground_class" in needed:  # as a term
+        scenario["ground_class"] = target.ground_class
     periods_s, gal, warnings = model.spectrum(scenario, target.ground_class)
+    if target.ground_class and first.ground_class is None and "ground_class" not in needed:
+        warnings.append(f"Model {model.name!r} has no ground classes, so the target is for all ground.")
     relations = sorted(model.select(ground_class=target.ground_class), key=lambda r: r.measure.period_s or 0)
     if len(set(periods_s)) < len(periods_s):
         raise InputError(f"Model {model.name!r} has a spectrum for each ground class: give ground_class.")
     name = f"{model.name} at M {target.magnitude:g}, {target.distance_km:g} km"
+    name += ", vertical" * (first.measure.direction == "vertical")
     if target.epsilon:
         if any(relation.sigma is None for relation in relations):
             raise InputError(f"Model {model.name!r} has no standard deviation, so epsilon does not apply.")
@@ -151,4 +163,4 @@ def _predicted(target: Target, store: Store) -> TargetSpectrum:
     table = tabulated(
         periods_s, gal, response="sa" if measure.name == "sa" else "psa", damping=damping, name=name
     )
-    return replace(table, warnings=tuple(warnings))
+    return replace(table, warnings=tuple(warnings), vertical=first.measure.direction == "vertical")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from yure.errors import InputError
 from yure.kinds.base import Store
 from yure.kinds.common.matches import match_doubts, target_doubts
 from yure.kinds.common.targets import Target, target_spectrum
@@ -51,6 +52,8 @@ def support_goals(parameters: Multipoint, store: Store, warnings: list[str]) -> 
     @cache
     def goal(written: str) -> Goal:
         spectrum = target_spectrum(Target.model_validate_json(written), store)
+        if spectrum.vertical and parameters.components != ["ud"]:
+            raise InputError("A vertical target needs components: [ud], in a step of its own.")
         range_s = parameters.period_range_s or spectrum.default_range_s
         warnings.extend(target_doubts(spectrum, range_s))
         return Goal(spectrum, range_s, None if parameters.given else parameters.vertical_share)

@@ -75,6 +75,8 @@ def wave_field(parameters: Multipoint, store: Store, warnings: list[str]) -> Wav
     )
     nearest_m, farthest_m = data.get("distance_range_m", (0, math.inf))
     apart_m = field.distances_m[field.distances_m > 0]
+    if len(parameters.supports) > 1 and not apart_m.size:
+        warnings.append("All the supports are at one place, so no wave passes them. Give east_m and north_m.")
     if ((apart_m < nearest_m / 2) | (apart_m > 2 * farthest_m)).any():
         warnings.append(
             f"The coherency was fitted between {nearest_m:,.0f} and {farthest_m:,.0f} m, and is extrapolated "

@@ -13,7 +13,10 @@ from yure.kinds.splitting import JOB_SAMPLES, OverRecords, by_records
 from yure.record import Record, RecordEntry
 from yure.signal import processing
 from yure.signal.integration import motion, usable_motion
+from yure.signal.quality import drifts
 from yure.signal.resampling import resampled_count
+
+_ENDING_AT_REST = ("high_pass", "polynomial", "keep_offset")
 
 
 class ProcessParameters(OverRecords):
@@ -71,9 +74,12 @@ def _processed(
         except InputError as error:
             raise InputError(f"{source.name}, operation {number} ({operation.name}): {error}") from error
         done.append(note)
-    integrated = not record.raw and record.quantity != "counts" and not operations[-1].baseline
-    if integrated and _end_speed(record) > max(2 * (0 if source.raw else _end_speed(source)), 0.001):
-        warnings.append(f"{source.name} no longer ends at rest after processing. Correct the baseline last.")
+    last = operations[-1].baseline
+    if not (last and last.method in _ENDING_AT_REST) and _is_newly_adrift(record, source):
+        warnings.append(
+            f"{source.name} no longer ends at rest after processing. End with a baseline correction: "
+            f"{', '.join(_ENDING_AT_REST)}."
+        )
     old = {flag.code for flag in source.flags}
     warnings += [f"{source.name}: {flag.message}" for flag in record.flags if flag.code not in old]
     name = source.name if source.origin == "processed" else f"{source.name} processed"
@@ -95,6 +101,14 @@ def _processed(
         done=done,
     )
     return item, record
+
+
+def _is_newly_adrift(record: Record, source: Record) -> bool:
+    if record.raw or record.quantity == "counts":
+        return False
+    still_moving = _end_speed(record) > max(2 * (0 if source.raw else _end_speed(source)), 0.001)
+    # Taking out a mean can leave no final velocity, and yet a displacement that has run away.
+    return still_moving or (drifts(record) and (source.raw or not drifts(source)))
 
 
 def _end_speed(record: Record) -> float:
