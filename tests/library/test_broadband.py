@@ -16,6 +16,7 @@ from yure.errors import InputError
 from yure.kinds.common.scenario import M8_FAULT
 from yure.record import Component, Event, Record, Station
 from yure.signal.integration import motion
+from yure.signal.processing import filter_band
 from yure.signal.rotation import rotate
 
 SITES = np.genfromtxt(Path(__file__).parent / "reference/m8-sites.csv", delimiter=",", names=True)
@@ -249,3 +250,17 @@ def test_the_table_is_never_extrapolated():
 def test_bad_input_is_refused_with_its_remedy(local, donor, more, message):
     with pytest.raises(InputError, match=message):
         run(local, donor, **more)
+
+
+def test_a_long_donor_that_was_high_passed_is_warned_of(local):
+    def long_band(donor):
+        result = run(local, donor)
+        [item] = result.items
+        band = local.record(item["bands"]["long"]["record_id"])
+        peak_cm = np.hypot(*(abs(motion(band, name).displacement_cm).max() for name in ("ns", "ew")))
+        return peak_cm / item["targets"]["long_cm"], "little near 20 s" in " ".join(result.warnings)
+
+    share, warned = long_band(earthquake())
+    assert share < 1.4 and not warned
+    share, warned = long_band(filter_band(earthquake(), 0.1, None)[0])
+    assert share > 1.4 and warned

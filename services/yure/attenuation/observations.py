@@ -15,6 +15,7 @@ from yure.record import Floats
 from yure.table import Table
 
 _COORDINATES = ("station_latitude_deg", "station_longitude_deg", "event_latitude_deg", "event_longitude_deg")
+_IMPLIED = ("magnitude", "distance_km", "depth_km", "event", "ground_class")
 _CLASSES = {"1": 1, "2": 2, "3": 3, "I": 1, "II": 2, "III": 3}
 
 
@@ -136,8 +137,7 @@ def table_variables(
     it is the epicentral one from the four coordinates.
     """
     plain = Variables.of(tables)
-    implied = ("magnitude", "distance_km", "depth_km", "event", "ground_class")
-    roles = {role: role for role in implied if role in plain}
+    roles = {role: role for role in _IMPLIED if role in plain}
     if "ground_class" in roles and -1 in _classes(plain.groups("ground_class")[0]):  # another code's classes
         del roles["ground_class"]
     if "distance_km" not in columns and all(role in columns for role in _COORDINATES):
@@ -169,7 +169,10 @@ def observe_table(
     *,
     measure: Measure | None = None,
 ) -> Observations:
-    """A flatfile's observations. `columns` names the `value`, and roles as `table_variables` takes them."""
+    """A flatfile's observations. `columns` has the keys of the `attenuation_fit` kind's `columns`."""
+    known = ("value", "station", *_IMPLIED, *_COORDINATES)
+    for role in sorted(columns.keys() - set(known)):
+        raise InputError(f"columns has no key {role!r}; it takes {', '.join(known)}.")
     roles = {role: text for role, text in columns.items() if role != "value"}
     variables = table_variables([tables] if isinstance(tables, Table) else tables, roles)
     return observe_column(variables, columns.get("value", "value"), measure or Measure(), unit)

@@ -88,6 +88,8 @@ class Donor:
     to its own fault; without it, the direction to its epicentre is used.
     """
 
+    s_onset_s: float  # as given or picked
+
     def __init__(
         self,
         record: Record,

@@ -138,6 +138,8 @@ def run_autoregression(coefficients: Floats, noise: Floats) -> Floats:
 class AutoregressiveSampler:
     """Fits the model, and draws `sample_count` samples of a stationary field from it."""
 
+    model: Autoregression
+
     def __init__(
         self,
         field: WaveField,

@@ -7,6 +7,7 @@ import numpy as np
 
 from yure.broadband.bands import LONG, MIDDLE, SHORT, Band
 from yure.broadband.donors import Donor, on_rock, remoteness, unfit
+from yure.broadband.peaks import combined_peak
 from yure.broadband.synthesis import ScaledBand
 from yure.errors import InputError
 from yure.kinds.base import Store
@@ -14,6 +15,7 @@ from yure.record import Header, RecordEntry
 
 _REMOTE = 4.0  # two magnitudes, or a factor of 16 in distance
 _ACCELEROGRAPH_NOISE_CM = 0.05  # about what a quiet accelerogram integrates to between 10 and 50 s
+_MOST_OVERSHOOT = 1.7  # raw records give up to 1.4, and the same high-passed at 0.1 Hz from 1.8
 
 
 class Shortlist:
@@ -91,3 +93,14 @@ def doubts(
         yield f"{subject} is strong before its S onset, and cut at the P arrival. Check s_onset_s."
     if band is LONG and record.quantity == "acceleration" and scaled.donor_peak < _ACCELEROGRAPH_NOISE_CM:
         yield f"{subject} is so weak near 20 s that noise may have been scaled up. Prefer a stronger one."
+    if band is LONG and _overshoot(donor) > _MOST_OVERSHOOT:
+        yield (
+            f"{subject} has little near 20 s, as after a high-pass filter, so its band is raised to about "
+            f"{_overshoot(donor):.1f} times targets.long_cm. Prefer a raw record."
+        )
+
+
+def _overshoot(donor: Donor) -> float:
+    """The band's peak displacement over the peak on its instrument, which is what is scaled to the target."""
+    band_cm = combined_peak(donor.displacement_cm[:2], donor.time_step_s)
+    return band_cm / combined_peak(donor.instrument_traces, donor.record.time_step_s)
