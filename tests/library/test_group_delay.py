@@ -84,6 +84,13 @@ def test_each_band_of_a_chirp_arrives_when_it_should(estimator):
     )
 
 
+def test_the_running_spectrum_of_an_impulse_is_flat_at_its_area():
+    impulse, times_s = (np.arange(2000) == 1000) * 3 / 0.01, np.arange(0, 20, 0.5)
+    found = running_spectrum(impulse, 0.01, times_s, 0.25 * np.arange(1, 41))
+    assert found[:, 20] == approx(3, rel=1e-3) and found[:, 21] == approx(1.5, rel=0.02)
+    assert not found[:, :18].any()
+
+
 def test_the_window_ends_at_the_seventh_small_half_cycle_in_a_row():
     peaks = [1, 100, 50, *[5] * 6, 6, *[5] * 7, 90, 1, 1]
     half = np.sin(np.pi * (np.arange(51) + 0.5) / 51)

@@ -11,6 +11,7 @@ from pytest import approx
 from support.data import DATA, needs_data
 from yure import measures
 from yure.errors import InputError
+from yure.kinds.common.ranges import rounded
 from yure.measures.intensity import intensity_of_level
 from yure.record import Component, Event, Record, Station
 from yure.units import G_GAL
@@ -121,8 +122,23 @@ def test_one_poor_record_sinks_no_other(local):
     assert first["missing"] == last["missing"] == {}
     assert list(upright["psa_gal"]) == ["ud"] and upright["jma_intensity"] is None
     assert "only ud" in upright["missing"]["rotd50"] and "three" in upright["missing"]["jma_intensity"]
-    assert "Counts is in uncalibrated counts" in result.warnings[0]
+    assert "Counts is in uncalibrated counts" in result.warnings[-1]
     assert len(local.figures("m")) == 7
+
+
+def test_a_record_said_to_be_corrected_that_drifts_is_warned_of(local):
+    times = 0.01 * np.arange(6000)
+    steady = 100 * np.cos(2 * np.pi * times) * np.exp(-(((times - 20) / 4) ** 2))
+    assert not measure(local, record(ns=steady)).warnings
+    [warning] = measure(local, record(ns=steady + 0.05)).warnings
+    assert "displacement of R drifts" in warning
+    assert not measure(local, record(ns=steady + 0.05), low_cut_hz=0.1).warnings
+
+
+@given(st.lists(st.floats(1e-15, 1e5) | st.floats(-1e5, -1e-15)) | st.lists(st.floats(allow_nan=False)))
+def test_curves_are_rounded_as_python_would_to_six_digits(values):
+    for found, value in zip(rounded(values), values, strict=True):
+        assert found == float(f"{found:.6g}") and found == approx(value, rel=5.0001e-6, abs=1e-320)
 
 
 def test_a_raw_offset_is_not_motion(local):

@@ -10,7 +10,7 @@ from pytest import approx
 
 from support.data import DATA, needs_data
 from yure.errors import InputError
-from yure.signal.oscillator import response_spectrum, rotated_peak, rotated_spectrum
+from yure.signal.oscillator import paired_spectra, response_spectrum, rotated_peak, rotated_spectrum
 from yure.signal.resampling import resample
 from yure.signal.smoothing import fourier_amplitude, konno_ohmachi, parzen
 from yure.units import G_GAL
@@ -68,6 +68,20 @@ def test_rotd_equals_rotating_one_angle_at_a_time(second):
     found = rotated_spectrum(first, second, 0.01, PERIODS)
     assert found.rotd50 == approx(np.median(each, axis=0), rel=1e-8)
     assert found.rotd100 == approx(np.max(each, axis=0), rel=1e-8)
+
+
+@pytest.mark.parametrize("count", [2, 127, 130, 5003])
+@pytest.mark.parametrize("response", ["sd", "sv", "sa"])
+def test_rotating_by_blocks_loses_no_peak_at_any_length(count, response):
+    first, second = np.random.default_rng(count).normal(size=(2, count)) * np.linspace(0.1, 1, count) ** 4
+
+    def alone(gal):
+        return response_spectrum(gal, 0.01, PERIODS, response=response)
+
+    each = [alone(np.cos(a) * first + np.sin(a) * second) for a in np.radians(np.arange(180))]
+    one, other, found = paired_spectra(first, second, 0.01, PERIODS, 0.05, response, "linear")
+    wanted = [alone(first), alone(second), np.median(each, axis=0), np.max(each, axis=0)]
+    assert np.array([one, other, found.rotd50, found.rotd100]) == approx(np.array(wanted), rel=1e-7)
 
 
 def test_a_circular_orbit_is_the_same_in_every_direction():

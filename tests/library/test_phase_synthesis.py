@@ -14,6 +14,9 @@ from yure.errors import InputError
 from yure.kinds.phase_synthesis.kind import KIND
 from yure.matching import jra2017
 from yure.phase import NAKAO, PointSource, paper_synthesis, record_window
+from yure.phase.delay import BAND_CENTRES_HZ
+from yure.phase.synthesis import _minimum_phase, _ShapedNoise
+from yure.signal.filters import butterworth_gain
 from yure.signal.oscillator import response_spectrum
 
 JRA = {"code": "jra2017", "level": 2, "motion_type": 1, "ground_class": 2}
@@ -80,6 +83,21 @@ def test_the_papers_phase_has_the_models_delays_and_the_records_amplitude(local,
             turns[:, :-1] / turns[:, 1:] * np.exp(-2j * np.pi * hz[1] * delays.mean_s[band])
         ) / (2 * np.pi * hz[1])
         assert (offsets.mean(), offsets.std()) == approx((0, delays.std_s[band]), abs=0.5)
+
+
+def test_the_tuned_envelope_draw_equals_a_plain_one_in_double_precision():
+    delays, source = NAKAO.predict(7, 100), PointSource(moment_magnitude=7, hypocentral_distance_km=100)
+    noise = _ShapedNoise(source, delays, 0.01, 0.1)
+    found = noise.synthesis(delays.mean_s, delays.std_s).draw(np.random.default_rng(3))
+    count = noise.transform_count
+    hz, white = np.fft.rfftfreq(count, 0.01), np.random.default_rng(3).standard_normal(noise.count)
+    size = source(hz) * butterworth_gain(hz, 0.1, None, 2)
+    plain = _minimum_phase(size, count) * sum(
+        np.interp(hz, BAND_CENTRES_HZ, band) * np.fft.rfft(envelope * white, count)
+        for band, envelope in zip(np.eye(10), noise.envelopes(delays.mean_s, delays.std_s), strict=True)
+    )
+    plain *= np.linalg.norm(size / 0.01) / np.linalg.norm(plain)
+    assert (abs(found - plain) <= 1e-5 * size / 0.01).all()
 
 
 def test_the_outputs_length_and_step_do_not_change_the_papers_timing(local, donor):

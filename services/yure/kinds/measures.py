@@ -1,7 +1,7 @@
 """The `measures` kind: peaks, spectra, intensity and duration of each record, and a flatfile of them."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -17,11 +17,20 @@ from yure.record import Floats, GroundClass, Record, Sensor
 from yure.signal.integration import RAW_LOW_CUT_HZ
 from yure.signal.oscillator import OVERSAMPLING, Interpolation, Response
 from yure.signal.processing import ground_acceleration
+from yure.signal.quality import drifts
 from yure.table import Cell, Table
 
 _DECADE = (1, 1.1, 1.2, 1.3, 1.5, 1.7, 2, 2.2, 2.5, 2.7, 3, 3.5, 4, 4.5, 5, 5.5, 6, 6.5, 7, 7.5, 8, 9)
 _PERIODS_S = [*(round(t / scale, 4) for scale in (100, 10, 1) for t in _DECADE if t / scale >= 0.02), 10.0]
 SPECTRUM_FIELDS = {"psa": "psa_gal", "sa": "sa_gal", "psv": "psv_cm_s", "sv": "sv_cm_s", "sd": "sd_cm"}
+_NOT_IN_FLATFILE = {
+    *SPECTRUM_FIELDS.values(),
+    "periods_s",
+    "frequency_hz",
+    "fourier_cm_s",
+    "missing",
+    "table_id",
+}
 
 Values = dict[str, float]
 Curves = dict[str, list[float]]
@@ -167,6 +176,11 @@ def _measured(parameters: MeasuresParameters, warnings: list[str], record: Recor
     except InputError as error:
         missing["jma_intensity"] = str(error)
     low_cut_hz = parameters.low_cut_hz or (RAW_LOW_CUT_HZ if record.raw else None)
+    if not low_cut_hz and record.origin != "generated" and drifts(record):
+        warnings.append(
+            f"The displacement of {record.name} drifts, so its peak velocity and displacement may be too "
+            "large. Give low_cut_hz, or correct its baseline with a process step."
+        )
     pga, pgv, pgd = directional_peaks(record, low_cut_hz)
     spectra = directional_spectra(
         record, parameters.periods_s, parameters.damping, parameters.responses, parameters.interpolation
@@ -231,21 +245,14 @@ def _curves(curves: dict[str, Floats]) -> Curves:
 
 def _flatfile(items: Sequence[MeasuresItem]) -> Table:
     """A row for each record, with columns such as pga_gal_rotd50 and psa_gal_rotd50_0.075s."""
-    rows = []
+    rows, periods_s = [], tuple(items[0].periods_s)
     for item in items:
         row: dict[str, Cell] = {}
         for field, value in vars(item).items():
             if field in ("psa_gal", "sa_gal"):
                 for name, curve in (value or {}).items():
-                    row.update(zip((f"{field}_{name}_{t:.15g}s" for t in item.periods_s), curve, strict=True))
-            elif field in (
-                *SPECTRUM_FIELDS.values(),
-                "periods_s",
-                "frequency_hz",
-                "fourier_cm_s",
-                "missing",
-                "table_id",
-            ):
+                    row.update(zip(_column_names(f"{field}_{name}", periods_s), curve, strict=True))
+            elif field in _NOT_IN_FLATFILE:
                 continue
             elif isinstance(value, dict):
                 row |= {f"{field}_{name}": number for name, number in value.items()}
@@ -254,6 +261,11 @@ def _flatfile(items: Sequence[MeasuresItem]) -> Table:
         rows.append(row)
     names = dict.fromkeys(name for row in rows for name in row)
     return Table(name="measures", columns={name: [row.get(name) for row in rows] for name in names})
+
+
+@lru_cache(maxsize=16)
+def _column_names(prefix: str, periods_s: tuple[float, ...]) -> list[str]:
+    return [f"{prefix}_{period:.15g}s" for period in periods_s]
 
 
 def memory_mb(parameters: MeasuresParameters, store: Store) -> float:

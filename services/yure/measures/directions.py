@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 import scipy
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from yure.measures.common import at_right_angles
 from yure.record import Floats, Record
 from yure.signal.integration import filtered_motion, motion
-from yure.signal.oscillator import Interpolation, Response, response_spectrum, rotated_peak, rotated_spectrum
+from yure.signal.oscillator import Interpolation, Response, paired_spectra, response_spectrum, rotated_peak
 from yure.signal.processing import ground_acceleration
 from yure.signal.smoothing import fourier_amplitude, konno_ohmachi, parzen
 
@@ -52,11 +51,18 @@ def directional_spectra(
         if response in ("psa", "psv"):
             factor = (2 * np.pi / periods) ** (2 if response == "psa" else 1)
             return {name: factor * displacement for name, displacement in spectra("sd").items()}
-        options: dict[str, Any] = {"response": response, "interpolation": interpolation}
-        found = {name: response_spectrum(one, step, periods, damping, **options) for name, one in gal.items()}
+        known: dict[str, Floats] = {}
+        rotated: dict[str, Floats] = {}
         if len(pair) == 2:
-            found |= vars(rotated_spectrum(pair[0], pair[1], step, periods, damping, **options))
-        return found
+            *both, over_all = paired_spectra(
+                pair[0], pair[1], step, periods, damping, response, interpolation
+            )
+            known, rotated = dict(zip(gal, both, strict=False)) if square is record else {}, vars(over_all)
+        for name in gal.keys() - known.keys():
+            known[name] = response_spectrum(
+                gal[name], step, periods, damping, response=response, interpolation=interpolation
+            )
+        return {name: known[name] for name in gal} | rotated
 
     return {response: spectra(response) for response in responses}
 

@@ -193,8 +193,10 @@ def running_spectrum(samples: Floats, time_step_s: float, times_s: Floats, frequ
     padded = np.pad(samples, (half, max(centres[-1] + half - samples.size, 0)))
     pieces = np.lib.stride_tricks.sliding_window_view(padded, 2 * half)[centres] * np.hanning(2 * half)
     count = scipy.fft.next_fast_len(2 * half, real=True)
-    bins_hz = (np.arange(count // 2 + 1) + 0.5) / (count * time_step_s)  # their upper edges
-    summed = np.cumsum(abs(scipy.fft.rfft(pieces, count) * time_step_s) ** 2, axis=1) / (count * time_step_s)
-    spacing = frequency_hz[1] - frequency_hz[0]
-    edges = np.append(frequency_hz, frequency_hz[-1] + spacing) - spacing / 2
-    return np.sqrt(np.maximum(np.diff([np.interp(edges, bins_hz, row) for row in summed]), 0) / spacing).T
+    spacing, bin_hz = frequency_hz[1] - frequency_hz[0], 1 / (count * time_step_s)
+    # The share of each frequency's interval that each bin covers.
+    edges = (np.append(frequency_hz, frequency_hz[-1] + spacing) - spacing / 2) / bin_hz + 0.5
+    bins = np.arange(min(int(edges[-1]), count // 2) + 1)
+    shares = np.diff(np.clip(edges[:, None] - bins, 0, 1), axis=0) * (bin_hz / spacing)
+    transforms = scipy.fft.rfft(pieces, count)[:, : bins.size]
+    return time_step_s * np.sqrt(shares @ (transforms.real**2 + transforms.imag**2).T)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -43,17 +44,18 @@ class Synthesis:
     def __call__(self, random: np.random.Generator, duration_s: float | None = None) -> Floats:
         """A longer duration adds stillness; a shorter one fades the motion out early."""
         wanted = self.count if duration_s is None else round(duration_s / self.time_step_s)
-        per_angular = np.append(
-            0, 1 / (2j * np.pi * scipy.fft.rfftfreq(self.transform_count, self.time_step_s)[1:])
-        )
-        spectrum = self.draw(random)
-        periodic = scipy.fft.irfft(
-            [spectrum, spectrum * per_angular, spectrum * per_angular**2], self.transform_count
-        )
+        periodic = scipy.fft.irfft(self._integrators * self.draw(random), self.transform_count)
         gal = _from_rest_to_rest(
             Motion(*periodic[:, : min(wanted, self.count)]), self.time_step_s, self.rise_s
         )
-        return np.pad(gal, (0, wanted - gal.size))
+        return np.append(gal, np.zeros(wanted - gal.size))
+
+    @cached_property
+    def _integrators(self) -> Spectrum:
+        """What turns a spectrum of acceleration into itself, velocity and displacement."""
+        hz = scipy.fft.rfftfreq(self.transform_count, self.time_step_s)
+        per_angular = np.append(0, 1 / (2j * np.pi * hz[1:]))
+        return np.array([np.ones(hz.size), per_angular, per_angular**2])
 
     def settled(self, gal: Floats) -> Floats:
         """One of these motions, brought back to rest at both ends after something has changed it."""
@@ -155,21 +157,33 @@ class _ShapedNoise:
         self.energy = np.sum((size / time_step_s) ** 2)
         # A band's share falls to nothing at its neighbours' centres: a sharp edge would ring before 0 s.
         shares = np.array([np.interp(frequency_hz, BAND_CENTRES_HZ, row) for row in np.eye(BAND_COUNT)])
-        self.filters = shares * _minimum_phase(size, self.transform_count)
+        causal = _minimum_phase(size, self.transform_count)
+        centres = np.searchsorted(frequency_hz, [0, *BAND_CENTRES_HZ, np.inf])
+        spans = [slice(centres[band], centres[band + 2]) for band in range(BAND_COUNT)]
+        self.filters = [(span, share[span] * causal[span]) for span, share in zip(spans, shares, strict=True)]
 
-    def synthesis(self, centre_s: Floats, width_s: Floats) -> Synthesis:
-        """With each band's power a gamma density in time, of that mean and standard deviation."""
+    def envelopes(self, centre_s: Floats, width_s: Floats) -> Floats:
+        """A row for each band, whose power is a gamma density in time of that mean and standard deviation."""
         shape = np.clip((centre_s / width_s) ** 2, 1.5, 25)[:, None]
         scaled = (np.arange(self.count) + 0.5) * self.time_step_s / centre_s[:, None]
         envelopes = np.exp(((shape - 1) * np.log(scaled) - shape * (scaled - 1)) / 2)
         # A weak P wave from time 0, without which the first motion would be picked late.
         envelopes = np.maximum(envelopes, _P_WAVE * envelopes.max(axis=1, keepdims=True) * (scaled < 1))
-        envelopes /= np.linalg.norm(envelopes, axis=1, keepdims=True)
+        return envelopes / np.linalg.norm(envelopes, axis=1, keepdims=True)
+
+    def synthesis(self, centre_s: Floats, width_s: Floats) -> Synthesis:
+        # Single precision halves the transforms' time. Its rounding is white, and is filtered with the noise.
+        padded = np.zeros((BAND_COUNT, self.transform_count), np.float32)
+        padded[:, : self.count] = self.envelopes(centre_s, width_s)
 
         def draw(random: np.random.Generator) -> Spectrum:
-            shaped = scipy.fft.rfft(envelopes * random.standard_normal(self.count), self.transform_count)
-            spectrum = np.einsum("bf,bf->f", shaped, self.filters)
-            return spectrum * math.sqrt(self.energy / np.vdot(spectrum, spectrum).real)
+            noise = np.zeros(self.transform_count, np.float32)
+            noise[: self.count] = random.standard_normal(self.count)
+            spectrum = np.zeros(self.transform_count // 2 + 1, np.complex128)
+            for (span, gain), shaped in zip(self.filters, scipy.fft.rfft(padded * noise), strict=True):
+                spectrum[span] += gain * shaped[span]
+            spectrum *= math.sqrt(self.energy / np.vdot(spectrum, spectrum).real)
+            return spectrum
 
         return Synthesis(
             time_step_s=self.time_step_s,
@@ -226,13 +240,11 @@ def _from_rest_to_rest(motion: Motion, step: float, rise_s: float) -> Floats:
 
     A taper on acceleration would leave a velocity behind, and the displacement would drift.
     """
-    gal, cm_s, cm = motion.acceleration_gal, motion.velocity_cm_s, motion.displacement_cm
-    count = gal.size
-    time_s, end_s = step * np.arange(count, dtype=np.float64), step * (count - 1)
-    rise_s = min(max(rise_s, 8 * step), end_s / 2)
-    fade = _cycloid(time_s / rise_s) * _cycloid(10 * (1 - time_s / end_s))
-    slope = np.gradient(fade, step)
-    gal = fade * gal + 2 * slope * cm_s + np.gradient(slope, step) * cm
+    count = motion.acceleration_gal.size
+    time_s, fade, slope, curvature = _taper(count, step, rise_s)
+    gal = (
+        fade * motion.acceleration_gal + 2 * slope * motion.velocity_cm_s + curvature * motion.displacement_cm
+    )
     gal[[0, -1]] = 0
     # The trapezoidal rule leaves a trace of velocity and displacement: take it out amid the shaking.
     weights = gal**2
@@ -240,6 +252,16 @@ def _from_rest_to_rest(motion: Motion, step: float, rise_s: float) -> Floats:
     bump = fade * np.exp(-(lever_s**2) / (2 * weights @ lever_s**2 / weights.sum()))
     shapes, moments = np.array([bump, bump * lever_s]), np.array([np.ones(count), lever_s])
     return gal - np.linalg.solve(moments @ shapes.T, moments @ gal) @ shapes
+
+
+@lru_cache(maxsize=4)
+def _taper(count: int, step: float, rise_s: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """The times, and at each the taper and its two derivatives. An ensemble's motions share them."""
+    time_s, end_s = step * np.arange(count, dtype=np.float64), step * (count - 1)
+    rise_s = min(max(rise_s, 8 * step), end_s / 2)
+    fade = _cycloid(time_s / rise_s) * _cycloid(10 * (1 - time_s / end_s))
+    slope = np.gradient(fade, step)
+    return time_s, fade, slope, np.gradient(slope, step)
 
 
 def _cycloid(x: Floats) -> Floats:

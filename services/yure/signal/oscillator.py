@@ -9,6 +9,7 @@ The ground is at rest until one step before the first sample. Peaks are those wi
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -27,7 +28,8 @@ OVERSAMPLING = 8  # of band-limited input
 _READINGS_PER_PERIOD = {"linear": 10, "band_limited": 32}  # PEER's rule; and one that loses 0.5% at most
 _MOST_PARTS = 100  # an oscillator stiff enough to need more only follows the ground
 _DERIVATIVES = {"sd": 0, "psv": 1, "sv": 1, "psa": 2, "sa": 2}
-_ANGLES = np.radians(np.arange(180.0))
+_COSINES, _SINES = (wave(np.radians(np.arange(180.0))) for wave in (np.cos, np.sin))
+_SHORTEST_BLOCK, _MOST_MARKS = 128, 2**17  # samples; and blocks times filters, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -51,11 +53,15 @@ class FilterBank:
 
     def peaks(self, acceleration_gal: Floats) -> Floats:
         """The largest absolute response of each filter."""
+        return self.marks(_in_blocks(acceleration_gal, 1))[0, 3]
+
+    def marks(self, blocks: Floats) -> Floats:
+        """Blocks by 4 by filters: w[n−3], w[n−2] and w[n−1] as a block begins, and the peak within it."""
         count = self.taps.shape[1]
-        lanes = np.zeros((10, count + -count % 8))
+        lanes, marks = np.zeros((10, count + -count % 8)), np.empty((len(blocks), 4, count))
         lanes[:2, :count], lanes[2:6, :count] = self.poles, self.taps
-        _run_lanes(np.concatenate([np.zeros(-acceleration_gal.size % 4), acceleration_gal]), lanes)
-        return lanes[9, :count]
+        _run_lanes(blocks, lanes, marks)
+        return marks
 
 
 def response_spectrum(
@@ -88,6 +94,19 @@ def rotated_spectrum(
     interpolation: Interpolation = "linear",
 ) -> Rotated:
     """RotD50 and RotD100 of the response to two horizontals at right angles."""
+    return paired_spectra(first_gal, second_gal, time_step_s, periods_s, damping, response, interpolation)[2]
+
+
+def paired_spectra(
+    first_gal: ArrayLike,
+    second_gal: ArrayLike,
+    time_step_s: float,
+    periods_s: ArrayLike,
+    damping: float,
+    response: Response,
+    interpolation: Interpolation,
+) -> tuple[Floats, Floats, Rotated]:
+    """Each horizontal's own spectrum too, which rotating finds on the way."""
     first, step = _ground(first_gal, time_step_s, interpolation)
     second, _ = _ground(second_gal, time_step_s, interpolation)
     bank = filter_bank(step, periods_s, damping, response, _READINGS_PER_PERIOD[interpolation])
@@ -97,7 +116,7 @@ def rotated_spectrum(
 def rotated_peak(first: Floats, second: Floats) -> tuple[float, float]:
     """RotD50 and RotD100 of two series as they are, such as the ground's velocity."""
     unchanged = FilterBank(np.zeros((2, 1)), np.eye(4, 1), np.arange(2))
-    peaks = _rotated(np.array(first, dtype=np.float64), np.array(second, dtype=np.float64), unchanged)
+    *_, peaks = _rotated(np.asarray(first, dtype=np.float64), np.asarray(second, dtype=np.float64), unchanged)
     return float(peaks.rotd50[0]), float(peaks.rotd100[0])
 
 
@@ -110,6 +129,14 @@ def filter_bank(
         raise InputError("A response spectrum needs a list of positive periods.")
     if not 0 <= damping < 1:
         raise InputError(f"Damping is a share of critical, from 0 to below 1 (0.05 is 5%), not {damping:g}.")
+    return _designed(float(time_step_s), periods.tobytes(), float(damping), response, readings)
+
+
+@lru_cache(maxsize=8)  # a step asks for the same filters record after record
+def _designed(
+    time_step_s: float, packed_periods: bytes, damping: float, response: Response, readings: int
+) -> FilterBank:
+    periods = np.frombuffer(packed_periods)
     parts = np.clip(np.ceil(readings * time_step_s / periods - 1e-9), 1, _MOST_PARTS).astype(np.int64)
     starts = np.concatenate([[0], np.cumsum(parts)])
     owner = np.repeat(np.arange(periods.size), parts)
@@ -152,39 +179,56 @@ def _ground(acceleration_gal: ArrayLike, step: float, interpolation: Interpolati
     return fine[: OVERSAMPLING * (samples.size - 1) + 1], step / OVERSAMPLING
 
 
-def _rotated(first: Floats, second: Floats, bank: FilterBank) -> Rotated:
+def _rotated(first: Floats, second: Floats, bank: FilterBank) -> tuple[Floats, Floats, Rotated]:
+    """Each oscillator's peak under either series alone, and over all directions."""
     if first.shape != second.shape:
         raise InputError("The two horizontals differ in length.")
-    peaks = _run_rotated(first, second, bank.poles, bank.taps, bank.starts, np.cos(_ANGLES), np.sin(_ANGLES))
+    count = max(1, min(first.size // _SHORTEST_BLOCK, _MOST_MARKS // bank.taps.shape[1]))
+    grounds = _in_blocks(first, count), _in_blocks(second, count)
+    marks = bank.marks(grounds[0]), bank.marks(grounds[1])
+    peaks = _run_rotated(*grounds, *marks, bank.poles, bank.taps, bank.starts, _COSINES, _SINES)
     peaks.sort(axis=1)
-    return Rotated(peaks[:, 89:91].mean(axis=1), peaks[:, -1])
+    one, other = (np.maximum.reduceat(each[:, 3].max(axis=0), bank.starts[:-1]) for each in marks)
+    return one, other, Rotated(peaks[:, 89:91].mean(axis=1), peaks[:, -1])
+
+
+def _in_blocks(samples: Floats, count: int) -> Floats:
+    """Rows of a multiple of four samples, filled up with stillness before the first."""
+    return np.concatenate([np.zeros(-samples.size % (4 * count)), samples]).reshape(count, -1)
 
 
 @kernel
-def _run_lanes(ground: Floats, lanes: Floats) -> None:
+def _run_lanes(blocks: Floats, lanes: Floats, marks: Floats) -> None:
     """Rows of `lanes`: two poles, four taps, three past values of w, the peak. Four samples to a visit."""
-    for n in range(0, ground.size, 4):
-        a0, a1, a2, a3 = ground[n], ground[n + 1], ground[n + 2], ground[n + 3]
-        for i in range(lanes.shape[1]):
-            p1, p2 = lanes[0, i], lanes[1, i]
-            t0, t1, t2, t3 = lanes[2, i], lanes[3, i], lanes[4, i], lanes[5, i]
-            back3, back2, back1 = lanes[6, i], lanes[7, i], lanes[8, i]
-            w0 = a0 + p2 * back2 + p1 * back1
-            w1 = a1 + p2 * back1 + p1 * w0
-            w2 = a2 + p2 * w0 + p1 * w1
-            w3 = a3 + p2 * w1 + p1 * w2
-            y0 = abs(t0 * w0 + t1 * back1 + t2 * back2 + t3 * back3)
-            y1 = abs(t0 * w1 + t1 * w0 + t2 * back1 + t3 * back2)
-            y2 = abs(t0 * w2 + t1 * w1 + t2 * w0 + t3 * back1)
-            y3 = abs(t0 * w3 + t1 * w2 + t2 * w1 + t3 * w0)
-            lanes[6, i], lanes[7, i], lanes[8, i] = w1, w2, w3
-            lanes[9, i] = max(lanes[9, i], max(max(y0, y1), max(y2, y3)))
+    for b, ground in enumerate(blocks):
+        for i in range(marks.shape[2]):
+            marks[b, 0, i], marks[b, 1, i], marks[b, 2, i] = lanes[6, i], lanes[7, i], lanes[8, i]
+        for n in range(0, ground.size, 4):
+            a0, a1, a2, a3 = ground[n], ground[n + 1], ground[n + 2], ground[n + 3]
+            for i in range(lanes.shape[1]):
+                p1, p2 = lanes[0, i], lanes[1, i]
+                t0, t1, t2, t3 = lanes[2, i], lanes[3, i], lanes[4, i], lanes[5, i]
+                back3, back2, back1 = lanes[6, i], lanes[7, i], lanes[8, i]
+                w0 = a0 + p2 * back2 + p1 * back1
+                w1 = a1 + p2 * back1 + p1 * w0
+                w2 = a2 + p2 * w0 + p1 * w1
+                w3 = a3 + p2 * w1 + p1 * w2
+                y0 = abs(t0 * w0 + t1 * back1 + t2 * back2 + t3 * back3)
+                y1 = abs(t0 * w1 + t1 * w0 + t2 * back1 + t3 * back2)
+                y2 = abs(t0 * w2 + t1 * w1 + t2 * w0 + t3 * back1)
+                y3 = abs(t0 * w3 + t1 * w2 + t2 * w1 + t3 * w0)
+                lanes[6, i], lanes[7, i], lanes[8, i] = w1, w2, w3
+                lanes[9, i] = max(lanes[9, i], max(max(y0, y1), max(y2, y3)))
+        for i in range(marks.shape[2]):
+            marks[b, 3, i], lanes[9, i] = lanes[9, i], 0
 
 
 @kernel
 def _run_rotated(
     first: Floats,
     second: Floats,
+    first_marks: Floats,
+    second_marks: Floats,
     poles: Floats,
     taps: Floats,
     starts: NDArray[np.int64],
@@ -194,41 +238,29 @@ def _run_rotated(
     """Each oscillator's peak in each direction; exact from the median up.
 
     The farthest point of the orbit alone lifts more than half of the directions above cos 46° of its
-    radius, so points nearer than that need no rotating.
+    radius, so nearer points need no rotating. The marks tell which blocks can hold any other, and only
+    those are run again.
     """
-    count, block = first.size, 128
     peaks = np.zeros((starts.size - 1, cosines.size))
-    u, v = np.zeros(count + 3), np.zeros(count + 3)
-    squares, block_tops = np.empty(count), np.empty(-(-count // block))
-    # As integers, squares keep their order, and their maximum vectorises.
-    square_bits, top_bits = squares.view(np.int64), block_tops.view(np.int64)
     for i in range(starts.size - 1):
-        p1, p2 = poles[0, starts[i]], poles[1, starts[i]]
-        u1 = u2 = v1 = v2 = 0.0
-        for n in range(count):
-            u1, u2 = first[n] + p2 * u2 + p1 * u1, u1
-            v1, v2 = second[n] + p2 * v2 + p1 * v1, v1
-            u[n + 3], v[n + 3] = u1, v1
-        row, near = peaks[i], 0.0
+        row, farthest = peaks[i], 0.0  # radii are kept squared
         for k in range(starts[i], starts[i + 1]):
+            for b in range(len(first)):
+                farthest = max(farthest, first_marks[b, 3, k] ** 2, second_marks[b, 3, k] ** 2)
+        for k in range(starts[i], starts[i + 1]):
+            p1, p2 = poles[0, k], poles[1, k]
             t0, t1, t2, t3 = taps[0, k], taps[1, k], taps[2, k], taps[3, k]
-            for n in range(count):
-                x = t0 * u[n + 3] + t1 * u[n + 2] + t2 * u[n + 1] + t3 * u[n]
-                y = t0 * v[n + 3] + t1 * v[n + 2] + t2 * v[n + 1] + t3 * v[n]
-                squares[n] = x * x + y * y
-            for b in range(block_tops.size):
-                bits, top = square_bits[b * block : (b + 1) * block], 0
-                for n in range(bits.size):
-                    top = max(top, bits[n])
-                top_bits[b] = top
-                near = max(near, 0.48 * block_tops[b])
-            for b in range(block_tops.size):
-                if block_tops[b] <= near:
+            for b in range(len(first)):
+                if first_marks[b, 3, k] ** 2 + second_marks[b, 3, k] ** 2 <= 0.48 * farthest:
                     continue
-                for n in range(b * block, min((b + 1) * block, count)):
-                    if squares[n] > near:
-                        x = t0 * u[n + 3] + t1 * u[n + 2] + t2 * u[n + 1] + t3 * u[n]
-                        y = t0 * v[n + 3] + t1 * v[n + 2] + t2 * v[n + 1] + t3 * v[n]
+                u3, u2, u1 = first_marks[b, 0, k], first_marks[b, 1, k], first_marks[b, 2, k]
+                v3, v2, v1 = second_marks[b, 0, k], second_marks[b, 1, k], second_marks[b, 2, k]
+                for n in range(first.shape[1]):
+                    u0, v0 = first[b, n] + p2 * u2 + p1 * u1, second[b, n] + p2 * v2 + p1 * v1
+                    x, y = t0 * u0 + t1 * u1 + t2 * u2 + t3 * u3, t0 * v0 + t1 * v1 + t2 * v2 + t3 * v3
+                    u3, u2, u1, v3, v2, v1 = u2, u1, u0, v2, v1, v0
+                    if x * x + y * y > 0.48 * farthest:
+                        farthest = max(farthest, x * x + y * y)
                         for j in range(cosines.size):
                             row[j] = max(row[j], abs(x * cosines[j] + y * sines[j]))
     return peaks

@@ -1,8 +1,9 @@
 """A range of periods or frequencies, as a parameter, and long curves as results."""
 
-from collections.abc import Iterable
 from typing import Annotated
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import AfterValidator
 
 from yure.kinds.base import Positive
@@ -15,8 +16,13 @@ def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
 
 
 Range = Annotated[tuple[Positive, Positive], AfterValidator(_ascending)]
+_POWERS_OF_TEN = np.array([float(10**n) for n in range(23)])  # all that a double holds exactly
 
 
-def rounded(values: Iterable[float]) -> list[float]:
+def rounded(values: ArrayLike) -> list[float]:
     """Six significant digits, which keeps long curves small."""
-    return [float(f"{value:.6g}") for value in values]
+    numbers = np.asarray(values, dtype=np.float64)
+    if not ((abs(numbers) > 1e-16) & (abs(numbers) < 1e6)).all():
+        return [float(f"{number:.6g}") for number in numbers]
+    scale = _POWERS_OF_TEN[5 - np.floor(np.log10(abs(numbers))).astype(np.intp).clip(max=5)]
+    return (np.rint(numbers * scale) / scale).tolist()
