@@ -3,13 +3,13 @@
 import csv
 import io
 import itertools
-import json
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from fastapi.responses import StreamingResponse
 
+from yure import json_text
 from yure.formats.export import safe_name
 
 ZIP, CSV = "application/zip", "text/csv"
@@ -85,7 +85,7 @@ def _flat(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, list):
-        return json.dumps(value, ensure_ascii=False) if value else ""
+        return json_text.dumps(value) if value else ""
     if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{value}"  # a spreadsheet would run it as a formula
     return value

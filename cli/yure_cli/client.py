@@ -39,10 +39,13 @@ class Client:
             raise ServiceError("No server is running. Start `yure serve`, or set YURE_URL and YURE_TOKEN.")
         # The private token goes to the server of its own folder and to no other.
         is_local = self.url.replace("//localhost", "//127.0.0.1") == local_url
-        self._http = Transport(
-            self.url, token or os.environ.get("YURE_TOKEN") or (home.token() if is_local else None)
-        )
+        self._token = token or os.environ.get("YURE_TOKEN") or (home.token() if is_local else None)
+        self._http = Transport(self.url, self._token)
         self._while_waiting: Callable[[], None] = lambda: None
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, str | None]]:
+        """Passed to another process, it connects afresh."""
+        return type(self), (self.url, self._token)
 
     def __enter__(self) -> Self:
         return self

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from yure.cores import usable_cores
 from yure_cli.client import Client
 from yure_cli.home import Home
 
@@ -21,9 +22,9 @@ def connect(*, workers: int | None = None) -> Iterator[Client]:
         return
     # Imported here, so that using a server loads nothing of one.
     from yure_cli.embedded import embedded_service
-    from yure_worker.settings import Settings, default_processes
+    from yure_worker.settings import Settings
 
-    processes = default_processes() if workers is None else workers
+    processes = usable_cores() if workers is None else workers
     with (
         embedded_service(Settings(), processes=processes) as service,
         Client(service.url, service.token) as client,

@@ -1,17 +1,20 @@
 """A batch's results as a folder."""
 
+import csv
 import json
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from pydantic_core import to_json
 
-from yure.formats.export import motion_csv, safe_name
+from yure.formats.export import safe_name
 from yure_cli.client import Client, Json
+from yure_cli.motion_files import write_motions
 from yure_cli.progress import counting
 
 _RESULTS = "results.json"
@@ -36,7 +39,7 @@ class _Folder:
         return path
 
     def note(self, paths: Iterable[Path]) -> None:
-        self.written |= {self.relative(path).lower(): self.relative(path) for path in paths}
+        self.written |= {name.lower(): name for name in map(self.relative, paths)}
 
     def relative(self, path: Path) -> str:
         return path.relative_to(self.top).as_posix()
@@ -68,7 +71,10 @@ def save(client: Client, batch: Json, top: Path, exports: Iterable[str] = (), pr
                 continue
             client.download(f"{route}/steps/{quote(name)}/items.csv", folder.new(f"{name}/items", ".csv"))
             _write_json(folder.new(f"{name}/provenance", ".json"), list(client.jobs(batch["id"], name)))
-            _save_models_and_tables(client, name, step, folder)
+            if "models" in step["makes"]:
+                _save_models(client, name, step["items"], folder)
+            if "tables" in step["makes"]:
+                _save_tables(client, name, step["items"], folder)
             if "motions" in step["makes"]:
                 _save_motions(client, name, step["items"], folder, progress)
                 for format in exports if name not in needed and step["status"] == "succeeded" else ():
@@ -80,31 +86,54 @@ def save(client: Client, batch: Json, top: Path, exports: Iterable[str] = (), pr
 
 def _save_motions(client: Client, step: str, items: list[Json], folder: _Folder, progress: bool) -> None:
     motions = [item for item in items if item.get("record_id")]
-    records = client.records(item["record_id"] for item in motions)
-    for item, record in counting(
-        zip(motions, records, strict=True), f"Writing {step}", progress, len(motions)
-    ):
-        case = " ".join(
-            f"{name} {value}" for name, value in item.get("sweep", {}).items() if _is_short(value)
-        )
-        path = folder.new(f"{step}/{safe_name(f'{record.name} {case}'.replace('.', 'p'))}", ".csv")
-        path.write_bytes(motion_csv(record))
+    targets = [(item["record_id"], folder.new(_stem(step, item["name"], item), ".csv")) for item in motions]
+    written = counting(write_motions(client, targets), f"Writing {step}", progress, len(motions))
+    for item, path in zip(motions, written, strict=True):
         item["file"] = folder.relative(path)
 
 
-def _is_short(value: Any) -> bool:
-    return not isinstance(value, dict | list) and len(str(value)) < 30
+def _save_models(client: Client, step: str, items: list[Json], folder: _Folder) -> None:
+    for id in dict.fromkeys(item["model_id"] for item in items if item.get("model_id")):
+        _write_json(folder.new(f"{step}/{id}", ".json"), client.model(id))
 
 
-def _save_models_and_tables(client: Client, name: str, step: Json, folder: _Folder) -> None:
-    def ids(product: str) -> Iterable[str]:
-        found = (item.get(f"{product}_id") for item in step["items"] if f"{product}s" in step["makes"])
-        return dict.fromkeys(filter(None, found))
+def _save_tables(client: Client, step: str, items: list[Json], folder: _Folder) -> None:
+    """One file for each case, however many jobs made its rows."""
+    for _, of_case in groupby(
+        (item for item in items if item.get("table_id")), lambda item: item.get("sweep")
+    ):
+        case = list(of_case)
+        path = folder.new(_stem(step, "table", case[0]), ".csv")
+        with tempfile.TemporaryDirectory() as scratch:
+            parts = {item["table_id"]: Path(scratch, item["table_id"]) for item in case}
+            for id, part in parts.items():
+                client.download(f"/v1/tables/{id}/rows.csv", part)
+            _join_tables(list(parts.values()), path)
+        for item in case:
+            item["table_file"] = folder.relative(path)
 
-    for id in ids("model"):
-        _write_json(folder.new(f"{name}/{id}", ".json"), client.model(id))
-    for id in ids("table"):
-        client.download(f"/v1/tables/{id}/rows.csv", folder.new(f"{name}/{id}", ".csv"))
+
+def _join_tables(parts: list[Path], target: Path) -> None:
+    def rows(part: Path) -> Iterator[list[str]]:
+        with part.open(newline="", encoding="utf-8-sig") as file:
+            yield from csv.reader(file)
+
+    csv.field_size_limit(2**31 - 1)
+    headers = [next(rows(part)) for part in parts]
+    names = list(dict.fromkeys(chain(*headers)))
+    with target.open("w", newline="", encoding="utf-8-sig") as file:
+        writer = csv.writer(file)
+        writer.writerow(names)
+        for header, part in zip(headers, parts, strict=True):
+            named = (dict(zip(header, row, strict=True)) for row in islice(rows(part), 1, None))
+            writer.writerows(map(row.get, names) for row in named)
+
+
+def _stem(step: str, name: str, item: Json) -> str:
+    """With those of the item's sweep values that are short enough for a file's name."""
+    plain = {key: value for key, value in item.get("sweep", {}).items() if not isinstance(value, dict | list)}
+    case = " ".join(f"{key} {value}" for key, value in plain.items() if len(str(value)) < 30)
+    return f"{step}/{safe_name(f'{name} {case}'.replace('.', 'p'))}"
 
 
 def _clear_earlier_results(top: Path) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import httpx
 
+from yure import json_text
 from yure.errors import InputError
 
 _PATIENCE_S = 60  # with a server that has answered before, and is probably restarting
@@ -44,7 +45,7 @@ class Transport:
 
     def json(self, method: str, path: str, **options: Any) -> Any:
         content = self.send(method, path, **options)
-        return content.json() if content.content else None
+        return json_text.loads(content.content) if content.content else None
 
     def pages(self, path: str, **query: Any) -> Iterator[dict[str, Any]]:
         cursor = None

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import zstandard
 
+from yure import json_text
 from yure.identity import content_id
 from yure.model import Model
 from yure.record import Component, Record, RecordEntry, component_to_json, header_fields, header_to_json
@@ -78,7 +79,7 @@ def encode_model(model: Model) -> Encoded:
 
 
 def decode_model(name: str, details: dict[str, Any], blob: bytes) -> Model:
-    return Model(type=details["type"], name=name, data=json.loads(decompress(blob)))
+    return Model(type=details["type"], name=name, data=json_text.loads(decompress(blob)))
 
 
 def encode_table(table: Table) -> Encoded:
@@ -87,7 +88,7 @@ def encode_table(table: Table) -> Encoded:
 
 
 def decode_table(name: str, blob: bytes) -> Table:
-    return Table(name=name, columns=json.loads(decompress(blob)))
+    return Table(name=name, columns=json_text.loads(decompress(blob)))
 
 
 @STORAGE.running()

@@ -2,37 +2,45 @@
 
 import hashlib
 import io
-from dataclasses import dataclass, field
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, BinaryIO
+
+import sqlalchemy as sa
 
 from yure.identity import content_id
 from yure_db import objects
 from yure_db.database import Database
 from yure_db.encoding import compress, decompress
 from yure_db.objects import Encoded
+from yure_db.stopwatch import STORAGE
 
 CHUNK_BYTES = 4 * 2**20
 
 
-@dataclass
 class FileWriter:
-    """Commits files a few megabytes at a time, so that SQLite's one writer is never held for long."""
+    """Commits files a few megabytes at a time, so that SQLite's one writer is never held for long.
 
-    database: Database
-    owner: str
-    _blobs: dict[str, bytes] = field(default_factory=dict)
-    _files: list[Encoded] = field(default_factory=list)
-    _waiting_bytes: int = 0
+    A thread compresses and commits each lot while the caller reads or unpacks the next.
+    """
+
+    def __init__(self, database: Database, owner: str) -> None:
+        self._database, self._owner = database, owner
+        self._chunks: dict[str, bytes] = {}
+        self._files: list[Encoded] = []
+        self._waiting_bytes = 0
+        self._thread = ThreadPoolExecutor(1)
+        self._saving: Future[None] | None = None
 
     def add(self, name: str, stream: BinaryIO) -> str:
         """The file's id. It is stored by the next `flush`."""
         digests, size = [], 0
         while chunk := stream.read(CHUNK_BYTES):
             if self._waiting_bytes >= CHUNK_BYTES:
-                self.flush()
+                self._wait()
+                self._saving = self._thread.submit(self._save, *self._take_lot())
             digests.append(hashlib.sha256(chunk).hexdigest())
-            self._blobs[digests[-1]] = data = compress(chunk)
-            self._waiting_bytes += len(data)
+            self._chunks[digests[-1]] = chunk
+            self._waiting_bytes += len(chunk)
             size += len(chunk)
         id = content_id("file", name, digests)
         details = {"size": size, "chunk_bytes": CHUNK_BYTES}
@@ -40,13 +48,28 @@ class FileWriter:
         return id
 
     def flush(self) -> None:
-        def save(connection: Any) -> None:
-            objects.save_blobs(connection, self._blobs)
-            objects.save(connection, self._files, self.owner)
+        self._wait()
+        if self._files or self._chunks:
+            self._save(*self._take_lot())
 
-        if self._files or self._blobs:
-            self.database.write(save)
-            self._blobs, self._files, self._waiting_bytes = {}, [], 0
+    def _take_lot(self) -> tuple[dict[str, bytes], list[Encoded]]:
+        lot = self._chunks, self._files
+        self._chunks, self._files, self._waiting_bytes = {}, [], 0
+        return lot
+
+    @STORAGE.running()
+    def _wait(self) -> None:
+        if self._saving:
+            self._saving.result()
+
+    def _save(self, chunks: dict[str, bytes], files: list[Encoded]) -> None:
+        blobs = {digest: compress(chunk) for digest, chunk in chunks.items()}
+
+        def save(connection: sa.Connection) -> None:
+            objects.save_blobs(connection, blobs)
+            objects.save(connection, files, self._owner)
+
+        self._database.write(save)
 
 
 def open_file(database: Database, id: str) -> BinaryIO:

@@ -19,9 +19,7 @@ class SqlStore:
     database: Database
     limits: Limits = field(default_factory=Limits)
     writer: FileWriter | None = None  # only while a step is planned
-    flagged: dict[str, None] = field(
-        default_factory=dict
-    )  # the quality flags of the records loaded, in order
+    flagged: dict[str, None] = field(default_factory=dict)  # the loaded records' quality flags, in order
 
     def entries(self, ids: Sequence[str]) -> list[RecordEntry]:
         details = self.database.read(objects.details_of, ids)

@@ -18,7 +18,7 @@ from yure.errors import InputError
 from yure.formats import export_records, to_obspy
 from yure.formats.export import motion_csv, safe_name
 from yure.formats.nied import knet_files
-from yure.formats.printing import fortran_lines
+from yure.formats.printing import csv_rows, fortran_lines
 from yure.record import Component, Event, Flag, Record, Station, component_to_json, header_to_json
 
 FORMATS = ["csv", "npz", "at2", "knet", "mseed", "columns"]
@@ -177,6 +177,12 @@ def test_fast_printing_agrees_with_pythons(values):
     for line, value in zip(fortran_lines(np.array(values), 1).decode().splitlines(), values, strict=True):
         assert re.fullmatch(r" [ -]\d\.\d{7}E[+-]\d\d", line) or abs(value) > 9e98
         assert float(line) == approx(value, rel=5.0001e-8, abs=1e-99)
+
+
+def test_rows_of_csv_are_those_that_python_prints():
+    values = np.random.default_rng(1).normal(size=(5000, 2)) * np.geomspace(1e-30, 1e120, 5000)[:, None]
+    plain = "".join(f"{0.005 * i:.3f},{a:.7e},{b:.7e}\n" for i, (a, b) in enumerate(values))
+    assert csv_rows(0.005, values).decode() == plain
 
 
 def test_a_stream_has_the_records_samples_and_time():

@@ -1,5 +1,6 @@
 """The `yure` command as a user runs it, with the embedded service."""
 
+import csv
 import json
 import signal
 import subprocess
@@ -61,6 +62,30 @@ def test_run_writes_the_results_and_leaves_no_process(env, tmp_path, downloads):
     left = sorted(path.name for path in (tmp_path / "out/field").iterdir())
     assert left == ["A_r0.csv", "B_r0.csv", "items.csv", "notes.txt", "provenance.json"]
     assert not (tmp_path / "out/records").exists()
+
+
+def test_a_large_step_is_written_whole_and_its_flatfile_is_one_file(env, tmp_path):
+    batch = write_batch(
+        tmp_path,
+        made={"kind": "phase_synthesis", "magnitude": 7, "distance_km": 60, "realisations": 600},
+        measured={
+            "kind": "measures", "records": "@made", "periods_s": [1], "fourier": "none",
+            "sweep": {"damping": [0.02, 0.05]},
+        },
+    )  # fmt: skip
+    done = yure("run", batch, "--out", tmp_path / "out", "--json", env=env)
+    assert done.returncode == 0, done.stderr
+    made, measured = (step["items"] for step in json.loads(done.stdout)["steps"].values())
+    assert len({item["file"] for item in made}) == len(list((tmp_path / "out/made").glob("M7*"))) == 600
+    for item in made[::37]:
+        gal = np.loadtxt(tmp_path / "out" / item["file"], delimiter=",", skiprows=1, usecols=1)
+        assert abs(gal).max() == pytest.approx(item["pga_gal"]["h1"], rel=1e-6)
+    assert len({item["table_id"] for item in measured[600:]}) > 1
+    assert {item["table_file"] for item in measured[600:]} == {"measured/table_damping_0p05.csv"}
+    with (tmp_path / "out/measured/table_damping_0p05.csv").open(encoding="utf-8-sig") as file:
+        rows = [(row["record_id"], float(row["psa_gal_h1_1s"])) for row in csv.DictReader(file)]
+    assert rows == [(item["record_id"], item["psa_gal"]["h1"][0]) for item in measured[600:]]
+    wait_for(lambda: not started_for(tmp_path / "home"), 10, "the writers to be gone")
 
 
 @pytest.mark.parametrize(

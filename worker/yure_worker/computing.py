@@ -1,11 +1,11 @@
 """Run one job's kind, and encode what it made for the database."""
 
-import json
 from dataclasses import asdict
 from typing import Any
 
 from pydantic import BaseModel
 
+from yure import json_text
 from yure.errors import InputError
 from yure.identity import content_id
 from yure.kinds.base import motion_fields
@@ -53,7 +53,7 @@ def compute(job: Job, store: SqlStore) -> Result:
 
 
 def _as_json(result: BaseModel) -> dict[str, Any]:
-    return json.loads(result.model_dump_json())  # which turns what is not finite into null
+    return json_text.loads(result.model_dump_json())  # which turns what is not finite into null
 
 
 def _searchable_measures(record: Record, item: dict[str, Any]) -> dict[str, float | None]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from yure.cores import ONE_CORE
 from yure.version import exact_version
 from yure_db import recovery, schema
 from yure_db.database import Database
@@ -28,9 +29,7 @@ def run_pool(settings: Settings, processes: int, queues: Sequence[str]) -> int:
     logs.configure()
     # A restarted container has the name of the pool that died in it.
     database.write(recovery.report_gone, name)
-    # The processes share out the cores, so each keeps to one thread. They inherit this environment.
-    os.environ.update({f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")})
-    os.environ.update({"VECLIB_MAXIMUM_THREADS": "1", tasks.NAME_VARIABLE: name})
+    os.environ.update(ONE_CORE | {tasks.NAME_VARIABLE: name})  # which the processes inherit
     stop, broker = threading.Event(), Broker(url)
     details = {"queues": list(queues), "processes": processes, "version": exact_version()}
 

@@ -1,6 +1,5 @@
 """Settings of the API and the workers. Each comes from the environment, as YURE_<NAME>."""
 
-import os
 import socket
 from pathlib import Path
 
@@ -59,9 +58,3 @@ class Settings(BaseSettings):
 def worker_name(pid: int) -> str:
     """Of the pool whose parent has this process id."""
     return f"{socket.gethostname()}:{pid}"
-
-
-def default_processes() -> int:
-    """One for each core that this process may use, but not so many that a laptop runs out of memory."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from yure.cores import usable_cores
 from yure.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def serve(
     from yure_cli.embedded import embedded_service
     from yure_cli.home import Home
     from yure_db import tokens
-    from yure_worker.settings import Settings, default_processes
+    from yure_worker.settings import Settings
 
     settings, home = Settings(), Home.configured()
     private = not settings.database_url
@@ -38,7 +39,7 @@ def serve(
         )
     for ending in (signal.SIGTERM, signal.SIGINT):
         signal.signal(ending, signal.default_int_handler)
-    processes = default_processes() if workers is None else workers
+    processes = usable_cores() if workers is None else workers
     launch = embedded_service(settings, processes=processes, host=host, port=port, lasting=True)
     with suppress(KeyboardInterrupt), launch as service:
         print(f"yure is at {service.url}, with {processes} worker processes, on {service.database}.")
@@ -62,11 +63,9 @@ def worker(
 ) -> None:
     """Add a pool of workers to the service named by YURE_DATABASE_URL and YURE_BROKER_URL."""
     from yure_worker.pool import run_pool
-    from yure_worker.settings import QUEUES, Settings, default_processes
+    from yure_worker.settings import QUEUES, Settings
 
-    raise typer.Exit(
-        run_pool(Settings(), processes or default_processes(), QUEUES if queue == "all" else [queue])
-    )
+    raise typer.Exit(run_pool(Settings(), processes or usable_cores(), QUEUES if queue == "all" else [queue]))
 
 
 def workers(

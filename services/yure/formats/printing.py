@@ -10,21 +10,20 @@ from yure.record import Floats
 
 Bytes = NDArray[np.uint8]  # text in which zero bytes are padding
 _LARGEST_EXPONENT = 300
+_BLOCK_ROWS = 2048  # a block stays in the processor's cache
 _SMALLEST = 1e-99  # less prints as zero, which keeps exponents to two digits
 
 
 def csv_rows(time_step_s: float, columns: Floats) -> bytes:
     """A line for each row: its time, then its values to eight significant digits."""
     times = _times(time_step_s, len(columns))
-    lines = np.empty((len(columns), times.shape[1] + 16 * columns.shape[1] + 1), np.uint8)
-    lines[:, : times.shape[1]] = times
-    lines[:, -1] = ord("\n")
-    for start in range(0, len(columns), 2048):  # a block stays in the processor's cache
-        block = columns[start : start + 2048]
-        lines[start : start + 2048, times.shape[1] : -1] = _scientific(block, b",", b"\0").reshape(
-            len(block), -1
-        )
-    return lines.tobytes().translate(None, b"\0")
+    blocks = []
+    for start in range(0, len(columns), _BLOCK_ROWS):
+        rows = slice(start, start + _BLOCK_ROWS)
+        cells = _scientific(columns[rows], b",", b"\0").reshape(-1, 16 * columns.shape[1])
+        ends = np.full((len(cells), 1), ord("\n"), np.uint8)
+        blocks.append(np.hstack([times[rows], cells, ends]).tobytes().translate(None, b"\0"))
+    return b"".join(blocks)
 
 
 def fortran_lines(values: Floats, per_line: int) -> bytes:
