@@ -56,8 +56,14 @@ def test_a_database_of_each_released_format_opens_whole(format, tmp_path):
             assert http.get(f"/v1/batches/{batch['id']}/report.html").status_code == 200
             for step in batch["steps"]:
                 client.figures(batch["id"], step)
-        [model] = http.get("/v1/models", params={"type": "attenuation"}).json()["items"]
-        run(client, new={"kind": "predict", "model": model["id"], "magnitude": 7, "distance_km": 50})
+        models = {model["type"]: model["id"] for model in http.get("/v1/models").json()["items"]}
+        scenario = {"magnitude": 7, "distance_km": 50}
+        run(
+            client,
+            level={"kind": "predict", "model": models["attenuation"], **scenario},
+            motion={"kind": "phase_synthesis", "model": models["group_delay"], **scenario},
+            field=FIELD | {"coherency": models["coherency"]},
+        )
 
 
 def test_a_backup_carries_everything_from_sqlite_to_postgresql_and_back(postgres_url, tmp_path):

@@ -12,9 +12,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from support.batches import FIELD, run
+from support.data import ROOT
 from support.servers import Server
 from yure.formats import read
 from yure.formats.nied import knet_files
+from yure.kinds.registry import get_kind, kind_names
 from yure.record import Component
 from yure_cli.synthetic import write_downloads
 from yure_db import schema
@@ -52,6 +54,39 @@ def snapshot(server):
     return seen
 
 
+def every_kind(downloads):
+    """A small step of each kind, and one that fails."""
+    one = {"from": "@records", "station": "SYN001", "min_magnitude": 7.3}
+    scenario = {"magnitude": 6, "distance_km": 30}
+    fault = get_kind("fault_motion").example | {"duration_s": 120, "time_step_s": 0.5}
+    supports = [{"name": "A"}, {"name": "B", "east_m": 200}, {"name": "C", "north_m": 100}]
+    steps = {
+        "records": ("import", {"files": [downloads], "tags": ["見本"]}),
+        "flatfile": ("import_table", {"files": [ROOT / "examples/flatfile.csv"]}),
+        "filtered": ("process", {"records": one, "operations": [{"filter": {"low_hz": 0.2}}]}),
+        "measures": ("measures", {"records": one, "periods_s": [0.5, 1]}),
+        "site": ("hv", {"records": {"from": "@records", "station": "SYN001"}}),
+        "ambient": ("microtremor_hv", {"records": one, "window_s": 10, "frequency_range_hz": [1, 10]}),
+        "region": ("attenuation_fit", {"records": "@records"}),
+        "predicted": ("predict", {"model": "@region", **scenario}),
+        "scored": ("residuals", {"model": "hokkaido", "records": "@records", "measure": "pga"}),
+        "delays": ("group_delay", {"records": one}),
+        "timing": ("group_delay_fit", {"records": "@records"}),
+        "motion": ("phase_synthesis", {**scenario, "time_step_s": 0.04}),
+        "matched": ("spectrum_match", {**get_kind("spectrum_match").example, "records": "@motion",
+                                       "period_range_s": [0.3, 2], "scale_first": True}),
+        "fault": ("fault_motion", fault),
+        "port": ("broadband", get_kind("broadband").example | {"candidates": one, "duration_s": 150,
+                                                               "time_step_s": 0.04}),
+        "field": ("multipoint", FIELD | {"duration_s": 4, "time_step_s": 0.02, "method": "ar",
+                                         "sweep": {"seed": [1, 2]}}),
+        "array": ("multipoint", FIELD | {"supports": supports, "time_step_s": 0.04}),
+        "coherency": ("coherency", {"records": "@array", "positions": supports}),
+        "nothing": ("hv", {"records": "@field"}),
+    }  # fmt: skip
+    return {name: {"kind": kind, **parameters} for name, (kind, parameters) in steps.items()}
+
+
 def write_sample(folder):
     write_downloads(folder / "all")
     (folder / "few").mkdir()
@@ -60,21 +95,9 @@ def write_sample(folder):
         for name, content in knet_files(replace(record, components=thin, time_step_s=0.04)):
             (folder / "few" / name).write_bytes(content)
     with closing(Server(folder, workers=1)) as server:
-        small = {"duration_s": 4, "time_step_s": 0.02}
-        run(
-            server.client(),
-            "failed",
-            records={"kind": "import", "files": [folder / "few"], "tags": ["見本"]},
-            site={"kind": "hv", "records": {"from": "@records", "station": "SYN001"}},
-            region={"kind": "attenuation_fit", "records": "@records"},
-            measures={
-                "kind": "measures",
-                "records": {"from": "@records", "station": "SYN007"},
-                "periods_s": [0.5, 1],
-            },
-            field=FIELD | small | {"method": "ar", "sweep": {"seed": [1, 2]}},
-            nothing={"kind": "hv", "records": "@field"},
-        )
+        steps = run(server.client(), "failed", **every_kind(folder / "few"))["steps"]
+        made = {step["kind"] for step in steps.values() if step["status"] == "succeeded"}
+        assert made == set(kind_names()), {name: step["error"] for name, step in steps.items()}
         back_up(server.database, folder / "sample")
         contents = {"json": json.dumps(snapshot(server)).encode(), "sqlite": (folder / "sample").read_bytes()}
     for suffix, content in contents.items():
