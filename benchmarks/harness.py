@@ -22,6 +22,8 @@ class Row:
 
 def best_times(*works: Callable[[], Any], rounds: int = 7, budget_s: float = 15) -> list[float]:
     """The best time of each, after one warm-up. They take turns, so that a busy spell hits all alike."""
+    from yure.signal import oscillator, smoothing
+
     for work in works:
         work()
     best = [float("inf")] * len(works)
@@ -30,6 +32,8 @@ def best_times(*works: Callable[[], Any], rounds: int = 7, budget_s: float = 15)
         if done >= 2 and time.monotonic() > deadline:
             break
         for i, work in enumerate(works):
+            for kept in (oscillator._designed, smoothing._window):  # the peers design theirs in every call
+                kept.cache_clear()
             start = time.perf_counter()
             work()
             best[i] = min(best[i], time.perf_counter() - start)

@@ -31,7 +31,7 @@ def exported(
         raise InputError("There are no records here to export. The items can be had as CSV.")
     if format != "opensees":
         ids = dict.fromkeys(item["record_id"] for item in with_records)
-        yield from export_records(map(store.record, ids), format, unit, provenance)
+        yield from export_records(map(store.record, ids), format, unit, provenance=provenance)
         return
     if unit:
         raise InputError(

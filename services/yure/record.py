@@ -8,10 +8,10 @@ from functools import cache, cached_property
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from pydantic import TypeAdapter
 
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 from yure.geodesy import distance_and_azimuth
 from yure.identity import content_id
 
@@ -143,6 +143,9 @@ class Record(Header):
     components: tuple[Component, ...]
 
     def __post_init__(self) -> None:
+        require_choice("quantity", self.quantity, Quantity)
+        require_choice("origin", self.origin, Origin)
+        require_choice("sensor", self.sensor, Sensor)
         ordered = tuple(sorted(self.components, key=lambda c: COMPONENT_NAMES.index(c.name)))
         object.__setattr__(self, "components", ordered)
         object.__setattr__(self, "time_step_s", float(self.time_step_s))
@@ -187,6 +190,14 @@ class Record(Header):
         return content_id(
             "rec", header_to_json(self), [component_to_json(c) for c in self.components], digests
         )
+
+
+def checked_series(samples: ArrayLike, time_step_s: float) -> Floats:
+    """For functions that take bare samples, the checks that a `Record` would have made."""
+    series = np.asarray(samples, dtype=np.float64)
+    if series.ndim != 1 or not series.size or not np.isfinite(series).all() or not 0 < time_step_s < math.inf:
+        raise InputError("A motion needs one row of finite samples and a positive time step.")
+    return series
 
 
 @cache

@@ -43,7 +43,7 @@ AWKWARD = Record(
 
 
 def exported(records, format, unit=None):
-    return dict(export_records(records, format, unit, lambda record: {"seed": 1}))
+    return dict(export_records(records, format, unit, provenance=lambda record: {"seed": 1}))
 
 
 def without_provenance(files):

@@ -148,6 +148,14 @@ def test_a_doubtful_first_motion_is_warned_of(local, record, onset_s, words):
         delay={"kind": "group_delay", "records": ids},
         score={"kind": "residuals", "model": "nakao", "records": ids},
     )
+    if onset_s:
+        results |= local.run(
+            made={"kind": "phase_synthesis", "magnitude": 7, "distance_km": 50, "amplitude_from": ids}
+        )
+        [level] = local.run(
+            p={"kind": "process", "records": ids, "operations": [{"baseline": {"method": "pre_event"}}]}
+        )["p"].items
+        assert words in local.record(level["record_id"]).flags[-1].message
     assert results["delay"].items[0]["first_motion_s"] == approx(onset_s, abs=0.1)
     assert all(words in " ".join(result.warnings) for result in results.values())
 

@@ -11,8 +11,10 @@ from pytest import approx
 from support.data import DATA, needs_data
 from yure import measures
 from yure.errors import InputError
+from yure.formats import export_records
 from yure.kinds.common.ranges import rounded
 from yure.measures.intensity import intensity_of_level
+from yure.phase import measure_delays, record_window
 from yure.record import Component, Event, Record, Station
 from yure.units import G_GAL
 
@@ -139,6 +141,29 @@ def test_a_record_said_to_be_corrected_that_drifts_is_warned_of(local):
 def test_curves_are_rounded_as_python_would_to_six_digits(values):
     for found, value in zip(rounded(values), values, strict=True):
         assert found == float(f"{found:.6g}") and found == approx(value, rel=5.0001e-6, abs=1e-320)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda gal: record(header={"quantity": "Acceleration"}),
+        lambda gal: measures.jma_class(np.nan),
+        lambda gal: measures.jma_intensity([gal], 0.01),
+        lambda gal: measures.jma_intensity([gal, gal, gal[1:]], 0.01),
+        lambda gal: measures.significant_duration_s(gal, 0.01, start_share=5, end_share=95),
+        lambda gal: measures.significant_duration_s(gal, -0.01),
+        lambda gal: measures.arias_intensity_m_s(gal, -0.01),
+        lambda gal: measures.cumulative_absolute_velocity_cm_s(np.append(gal, np.nan), 0.01),
+        lambda gal: measures.response_spectrum(gal, 0.01, [1], response="PSA"),
+        lambda gal: measures.response_spectrum(gal, 0.01, [1], interpolation="sinc"),
+        lambda gal: measure_delays(gal, 0.01, "phase"),
+        lambda gal: record_window(record(), "ns", -5),
+        lambda gal: export_records([record()], "csv", "G"),
+    ],
+)
+def test_a_call_that_would_give_a_wrong_number_is_refused(call):
+    with pytest.raises(InputError):
+        call(shaking(1))
 
 
 def test_a_raw_offset_is_not_motion(local):

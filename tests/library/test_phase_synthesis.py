@@ -178,6 +178,20 @@ def test_magnitude_and_distance_are_enough(local, method):
         assert band_energy(made, 0.01, *band) == approx(wanted, rel=0.1)
 
 
+@pytest.mark.parametrize(
+    ("vertical", "components", "said"),
+    [
+        (False, ["h1", "ud"], ["ud: matched to a horizontal"]),
+        (True, None, ["h1: matched to a vertical"]),
+        (True, ["ud"], []),
+    ],
+)
+def test_a_target_for_the_other_direction_is_warned_of(local, vertical, components, said):
+    target = {"code": "eurocode8", "ag_g": 0.3, "ground_type": "B", "vertical": vertical}
+    warnings = synthesise(local, target=target, components=components).warnings
+    assert [text.partition(" spectrum")[0] for text in warnings if "full level" in text] == said
+
+
 def test_motions_fit_a_target(local):
     result = synthesise(local, target=JRA, components=["h1", "h2"], realisations=2)
     periods_s = np.geomspace(0.1, 5, 83)

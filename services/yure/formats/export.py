@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 from yure.formats import sidecar
 from yure.formats.labels import parse_unit
 from yure.formats.nied import knet_files
@@ -46,12 +46,15 @@ def export_records(
     records: Iterable[Record],
     format: ExportFormat,
     unit: ExportUnit | None = None,
+    *,
     provenance: Callable[[Record], Mapping[str, Any]] = lambda record: {},
 ) -> Iterator[tuple[str, bytes]]:
     """Names and contents of files, made one record at a time. The unit is g for AT2, else gal, unless given.
 
     A record that the format cannot hold gives a `.skipped.txt` file with the reason.
     """
+    require_choice("format", format, ExportFormat)
+    require_choice("unit", unit or "gal", ExportUnit)
     if format == "knet" and unit not in (None, "gal"):
         raise InputError(f"K-NET ASCII is always in gal. For {unit}, choose another format.")
     if format == "mseed":
@@ -106,8 +109,6 @@ def _files(record: Record, format: ExportFormat, unit: ExportUnit, stem: str) ->
             for component in record.components:
                 values = component.samples / parse_unit(own_unit).factor
                 yield f"{stem}.{_column_name(component.name, own_unit)}.txt", fortran_lines(values, 1)
-        case _:
-            raise ValueError(f"There is no export format {format!r}.")
 
 
 def _own_unit(record: Record, unit: ExportUnit) -> str:

@@ -9,11 +9,11 @@ from pydantic import Field, model_validator
 from yure.attenuation.events import event_labels
 from yure.errors import InputError
 from yure.kinds.base import Kind, Outcome, Result, Store
-from yure.kinds.common.regional import Notes, SensorChoice, each_record, observe_delays
+from yure.kinds.common.regional import Notes, SensorChoice, each_record
 from yure.kinds.group_delay import SOURCE
 from yure.kinds.splitting import OverRecords
 from yure.phase import DelayObservation, GroupDelayModel, fit_delays
-from yure.phase.delay import Estimator
+from yure.phase.delay import Estimator, horizontal_delays
 from yure.phase.model import Spread
 from yure.phase.regression import ONE_MAGNITUDE, DelayFit, FittedForm, FrequencyTerm, require_form
 from yure.record import Event, GroundClass, Record
@@ -134,7 +134,7 @@ def _measure(parameters: GroupDelayFitParameters, notes: Notes, record: Record) 
                 delays=delays, magnitude=event.magnitude, distance_km=distance_km, depth_km=event.depth_km
             ),
         )
-        for name, delays in observe_delays(record, parameters.estimator, notes).items()
+        for name, delays in horizontal_delays(record, parameters.estimator, notes.warnings).items()
     ]
 
 

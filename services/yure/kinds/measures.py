@@ -9,11 +9,12 @@ from pydantic import Field, model_validator
 
 from yure import measures
 from yure.errors import InputError
-from yure.kinds.base import Kind, Outcome, Result, Store, each_usable
+from yure.kinds.base import Kind, Outcome, Store, each_usable
+from yure.kinds.common.facts import RecordFacts, record_facts
 from yure.kinds.common.ranges import Range, rounded
 from yure.kinds.splitting import OverRecords, by_records
 from yure.measures.directions import directional_peaks, directional_spectra, smoothed_fourier
-from yure.record import Floats, GroundClass, Record, Sensor
+from yure.record import Floats, Record
 from yure.signal.integration import RAW_LOW_CUT_HZ
 from yure.signal.oscillator import OVERSAMPLING, Interpolation, Response
 from yure.signal.processing import ground_acceleration
@@ -73,25 +74,7 @@ class MeasuresParameters(OverRecords):
         return self
 
 
-class MeasuresItem(Result):
-    record_id: str
-    """The record measured."""
-    name: str
-    """Its name."""
-    station: str | None
-    """The station's code."""
-    sensor: Sensor
-    """At the surface or in a borehole."""
-    ground_class: GroundClass | None
-    """The station's, if it is known."""
-    event: str | None
-    """The earthquake's name."""
-    magnitude: float | None
-    """The earthquake's magnitude."""
-    depth_km: float | None
-    """Its focal depth."""
-    distance_km: float | None
-    """Epicentral distance."""
+class MeasuresItem(RecordFacts):
     pga_gal: Values
     """Peak acceleration of each component, and `rotd50` and `rotd100` if there are two horizontals."""
     pgv_cm_s: Values
@@ -191,15 +174,7 @@ def _measured(parameters: MeasuresParameters, warnings: list[str], record: Recor
     if parameters.fourier != "none":
         fields |= _fourier(parameters, record, missing, warnings)
     return MeasuresItem(
-        record_id=record.id,
-        name=record.name,
-        station=record.station.code,
-        sensor=record.sensor,
-        ground_class=record.station.ground_class,
-        event=record.event.name,
-        magnitude=record.event.magnitude,
-        depth_km=record.event.depth_km,
-        distance_km=record.distance_km,
+        **record_facts(record),
         pga_gal=pga,
         pgv_cm_s=pgv,
         pgd_cm=pgd,

@@ -26,11 +26,10 @@ from yure.kinds.common.regional import (
     filter_used,
     load_model,
     observe,
-    observe_delays,
 )
 from yure.kinds.references import Models
 from yure.phase import GroupDelayModel
-from yure.phase.delay import BAND_CENTRES_HZ
+from yure.phase.delay import BAND_CENTRES_HZ, horizontal_delays
 from yure.record import GroundClass, Record
 
 
@@ -206,7 +205,7 @@ def _delays(
             raise InputError(f"`{name}` does not apply to a group-delay model.")
 
     def read(record: Record) -> Reading:
-        delays = observe_delays(record, model.estimator, notes)
+        delays = horizontal_delays(record, model.estimator, notes.warnings)
         return Reading.of(record, {name: found.band_mean_s for name, found in delays.items()})
 
     relation = model.relation(parameters.ground_class)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from yure.errors import InputError
-from yure.record import Floats
+from yure.record import Floats, checked_series
 from yure.signal.oscillator import response_spectrum
 
 _HIGH_CUT = (0.000155, 0.00134, 0.009664, 0.0557, 0.241, 0.694, 1)  # in powers of (f / 10 Hz)²
@@ -21,12 +21,14 @@ _SI_DAMPING = 0.2
 
 def jma_intensity(components_gal: Sequence[Floats], time_step_s: float) -> float:
     """The instrumental intensity of three components, rounded as JMA reports it."""
+    if len(components_gal) != 3 or len({len(gal) for gal in components_gal}) > 1:
+        raise InputError("JMA intensity needs three components of one length.")
     return intensity_of_level(jma_level_gal(components_gal, time_step_s))
 
 
 def jma_level_gal(components_gal: Sequence[Floats], time_step_s: float) -> float:
     """The level that the vector sum of the filtered components reaches for 0.3 s in all."""
-    samples = np.array(components_gal, dtype=np.float64)
+    samples = np.array([checked_series(gal, time_step_s) for gal in components_gal])
     count, rank = samples.shape[-1], math.ceil(_LEVEL_DURATION_S / time_step_s - 1e-9)
     if count < rank:
         raise InputError(f"JMA intensity needs at least {_LEVEL_DURATION_S} s of record.")
@@ -50,6 +52,8 @@ def intensity_of_level(level_gal: float) -> float:
 
 def jma_class(intensity: float) -> str:
     """The class on JMA's scale: 0 to 4, 5-lower, 5-upper, 6-lower, 6-upper or 7."""
+    if math.isnan(intensity):
+        raise InputError("An intensity that is not a number has no class.")
     return _CLASSES[bisect_right(_CLASS_STARTS, intensity)]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from yure.errors import InputError
+from yure.errors import InputError, require_choice
 from yure.record import Floats, Record
 from yure.signal.integration import acceleration
-from yure.signal.picking import first_motion_s, onset_index
+from yure.signal.picking import onset_index, pick_first_motion
 
 Estimator = Literal["phase_difference", "weighted_derivative"]
 
@@ -58,6 +58,8 @@ def record_window(record: Record, name: str, start_s: float, duration_s: float |
     """A component's acceleration from `start_s`: for `duration_s`, or else until it has died down."""
     series = record[name].samples if record.quantity == "counts" else acceleration(record, name)
     step = record.time_step_s
+    if not start_s >= 0 or not (duration_s is None or duration_s > 0):
+        raise InputError("A window needs a start of 0 s or later, and a positive duration.")
     start = round(start_s / step)
     samples = series[start:] - np.median(series)  # unlike the mean, the median is not moved by a pulse
     if samples.size < 2:
@@ -99,6 +101,7 @@ def group_delay(
     The samples are padded to the next power of two, of length T, and no further: a small negative
     difference of phase is a delay of nearly T, so more padding would inflate the spread.
     """
+    require_choice("estimator", estimator, Estimator)
     count = _padded_count(samples.size)
     spectrum, frequency_hz = scipy.fft.rfft(samples, count), scipy.fft.rfftfreq(count, time_step_s)
     if estimator == "phase_difference":
@@ -148,8 +151,9 @@ def horizontal_delays(record: Record, estimator: Estimator, warnings: list[str])
     """Of each horizontal component, in the paper's window."""
     if not record.horizontals:
         raise InputError(f"Record {record.name} has no horizontal component.")
-    start_s = first_motion_s(record)
-    windows = {c.name: record_window(record, c.name, start_s) for c in record.horizontals}
+    pick = pick_first_motion(record)
+    windows = {c.name: record_window(record, c.name, pick.time_s) for c in record.horizontals}
+    warnings += filter(None, [pick.doubt])
     warnings += [doubt for name, window in windows.items() for doubt in window_doubts(record, name, window)]
     return {name: measure_delays(w.samples, w.time_step_s, estimator) for name, w in windows.items()}
 

@@ -17,8 +17,8 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from yure.compiled import kernel
-from yure.errors import InputError
-from yure.record import Floats
+from yure.errors import InputError, require_choice
+from yure.record import Floats, checked_series
 
 # Pseudo and absolute acceleration (gal), pseudo and relative velocity (cm/s), relative displacement (cm).
 Response = Literal["psa", "sa", "psv", "sv", "sd"]
@@ -129,6 +129,7 @@ def filter_bank(
         raise InputError("A response spectrum needs a list of positive periods.")
     if not 0 <= damping < 1:
         raise InputError(f"Damping is a share of critical, from 0 to below 1 (0.05 is 5%), not {damping:g}.")
+    require_choice("response", response, Response)
     return _designed(float(time_step_s), periods.tobytes(), float(damping), response, readings)
 
 
@@ -165,9 +166,8 @@ def _designed(
 
 def _ground(acceleration_gal: ArrayLike, step: float, interpolation: Interpolation) -> tuple[Floats, float]:
     """Samples to join by straight lines, and their time step."""
-    samples = np.array(acceleration_gal, dtype=np.float64)
-    if samples.ndim != 1 or not samples.size or not np.isfinite(samples).all() or not step > 0:
-        raise InputError("A response spectrum needs one row of finite samples and a positive time step.")
+    require_choice("interpolation", interpolation, Interpolation)
+    samples = checked_series(acceleration_gal, step)
     if interpolation == "linear":
         return samples, step
     length = 2 * scipy.fft.next_fast_len(samples.size // 2 + 64, real=True)

@@ -13,7 +13,7 @@ from yure.errors import InputError
 from yure.record import MAX_SAMPLES, Component, Flag, Floats, Record
 from yure.signal import baseline, filters, resampling
 from yure.signal.integration import acceleration, motion, usable_motion
-from yure.signal.picking import first_motion_s
+from yure.signal.picking import pick_first_motion
 from yure.signal.rotation import rotate
 
 Done = tuple[Record, str]
@@ -40,7 +40,7 @@ def with_baseline_corrected(record: Record, components: Iterable[Component], raw
 
 def remove_level(record: Record, *, pre_event: bool) -> Done:
     """Subtract the mean of the whole record, or of what comes before the first motion."""
-    onset_s = first_motion_s(record) if pre_event else 0
+    record, onset_s = _with_onset(record) if pre_event else (record, 0)
     levels = {
         c.name: baseline.zero_level(c.samples, record.time_step_s, onset_s) if pre_event else c.samples.mean()
         for c in record.components
@@ -63,7 +63,8 @@ def remove_polynomial(record: Record, degree: int) -> Done:
 def keep_offset(
     record: Record, shaking_start_s: float | None = None, shaking_end_s: float | None = None
 ) -> Done:
-    step, onset_s = record.time_step_s, first_motion_s(record)
+    record, onset_s = _with_onset(record)
+    step = record.time_step_s
     found = {
         name: baseline.keep_offset(acceleration(record, name), step, onset_s, shaking_start_s, shaking_end_s)
         for name in record.component_names
@@ -211,6 +212,13 @@ def ground_acceleration(record: Record, name: str) -> Floats:
     """A component in gal, less its mean if the record is raw: a sensor's offset is not motion."""
     gal = acceleration(record, name)
     return gal - gal.mean() if record.raw else gal
+
+
+def _with_onset(record: Record) -> tuple[Record, float]:
+    """The first motion's time, and the record with any doubt about it as a flag."""
+    pick = pick_first_motion(record)
+    doubts = [Flag("uncertain_onset", pick.doubt)] if pick.doubt else []
+    return replace(record, flags=tuple(dict.fromkeys([*record.flags, *doubts]))), pick.time_s
 
 
 def _integrates(record: Record) -> bool:

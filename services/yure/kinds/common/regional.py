@@ -25,10 +25,8 @@ from yure.kinds.base import Parameters, Result, Store, each_usable
 from yure.kinds.references import Records, Tables
 from yure.model import Model
 from yure.phase import NAKAO, GroupDelayModel
-from yure.phase.delay import Delays, Estimator, horizontal_delays
 from yure.record import Floats, Header, Record
 from yure.signal.integration import RAW_LOW_CUT_HZ
-from yure.signal.picking import pick_first_motion
 from yure.table import Cell, Table
 from yure.units import G_GAL
 
@@ -193,13 +191,6 @@ def each_record(
             " ".join([f"No {'' if wanted == 'both' else wanted + ' '}record is usable.", *notes.skipped[:5]])
         )
     return results
-
-
-def observe_delays(record: Record, estimator: Estimator, notes: Notes) -> dict[str, Delays]:
-    """Of each horizontal component, with any doubt about where they count from."""
-    delays = horizontal_delays(record, estimator, notes.warnings)
-    notes.warnings.extend(filter(None, [pick_first_motion(record).doubt]))
-    return delays
 
 
 def observe(

@@ -19,10 +19,11 @@ from yure.formats.reading import Imported, Reading, read_sources
 from yure.formats.source import Options, Source
 from yure.formats.text import check_encoding
 from yure.kinds.base import Kind, Name, Outcome, Parameters, Plan, Result, Store
+from yure.kinds.common.facts import RecordFacts, record_facts
 from yure.kinds.import_records.amending import EventFacts, StationFacts, with_event, with_station
 from yure.kinds.references import Files
 from yure.kinds.splitting import pack
-from yure.record import Event, Flag, GroundClass, Quantity, Record, Sensor
+from yure.record import Event, Flag, Quantity, Record, Sensor
 from yure.signal.integration import acceleration
 
 _JOB_BYTES = 16 << 20  # about 30 K-NET stations
@@ -100,23 +101,7 @@ class Import(Parameters):
         return self
 
 
-class ImportedRecord(Result):
-    record_id: str
-    """The same for the same content, whenever it is imported."""
-    name: str
-    """Made from the station and the time, or else the file's name."""
-    station: str | None
-    """Its code."""
-    sensor: Sensor
-    """At the surface or in a borehole."""
-    ground_class: GroundClass | None
-    """If it was supplied."""
-    event: str | None
-    """The earthquake's name."""
-    magnitude: float | None
-    """As the file or the step gives it."""
-    distance_km: float | None
-    """Epicentral."""
+class ImportedRecord(RecordFacts):
     quantity: Quantity
     """What the samples are."""
     components: list[str]
@@ -264,14 +249,7 @@ def _item(imported: Imported) -> ImportedRecord:
     record = imported.record
     calibrated = () if record.quantity == "counts" else record.component_names
     return ImportedRecord(
-        record_id=record.id,
-        name=record.name,
-        station=record.station.code,
-        sensor=record.sensor,
-        ground_class=record.station.ground_class,
-        event=record.event.name,
-        magnitude=record.event.magnitude,
-        distance_km=record.distance_km,
+        **record_facts(record),
         quantity=record.quantity,
         components=list(record.component_names),
         azimuth_deg={c.name: c.azimuth_deg for c in record.components if c.azimuth_deg is not None},

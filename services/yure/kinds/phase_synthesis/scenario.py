@@ -16,7 +16,7 @@ from yure.phase.model import PredictedDelays
 from yure.phase.synthesis import LOW_CUT_HZ, Amplitude, envelope_duration_s, paper_duration_s
 from yure.phase.target import target_amplitude
 from yure.record import COMPONENT_NAMES, Record
-from yure.signal.picking import first_motion_s
+from yure.signal.picking import pick_first_motion
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +58,11 @@ def resolve_scenario(parameters: PhaseSynthesisParameters, store: Store) -> Scen
         target = spectrum, parameters.period_range_s or spectrum.default_range_s
         low_cut_hz = parameters.low_cut_hz or min(LOW_CUT_HZ, 0.5 / target[1][1])
         warnings += spectrum.warnings
+        if others := [name for name in names or ["h1"] if (name == "ud") != spectrum.vertical]:
+            warnings.append(
+                f"{' and '.join(others)}: matched to a {'vertical' if spectrum.vertical else 'horizontal'} "
+                "spectrum at its full level. The vertical usually has a target, and so a step, of its own."
+            )
         amplitudes = dict.fromkeys(names or ["h1"], target_amplitude(*target, 2 * float(delays.std_s.mean())))
     else:
         amplitudes = dict.fromkeys(names or ["h1"], _point_source(parameters, warnings))
@@ -100,7 +105,9 @@ def _donor_windows(
         raise InputError(
             f"Record {donor.name} has a step of {donor.time_step_s:g} s, too long to carry 10 Hz."
         )
-    start_s = first_motion_s(donor)
+    pick = pick_first_motion(donor)
+    start_s = pick.time_s
+    warnings += filter(None, [pick.doubt])
     windows = {name: record_window(donor, name, start_s) for name in names or donor.component_names}
     for name, window in windows.items():
         if window.energy_share >= LEAST_ENERGY_SHARE:
