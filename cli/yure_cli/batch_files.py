@@ -60,6 +60,8 @@ def _expand(word: str, folder: Path, at: tuple[str, ...]) -> list[LocalFile] | l
     if not paths and word.startswith("file_") and word[5:].isalnum():
         return [word]
     files = [file for path in paths for file in files_at(path)]
+    if not files and "://" in word:
+        raise InvalidBatch.at(at, f"yure fetches no addresses. Download {word}, and give its path.")
     if not files:
         what = "holds no files" if paths else "does not exist"
         raise InvalidBatch.at(at, f"{folder / text} {what}. Paths start from the batch file's folder.")

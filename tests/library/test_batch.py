@@ -75,6 +75,15 @@ def test_a_batch_as_people_save_it_is_the_clean_one(content):
         ("steps:\n  a: {kind: hv}\n  a: {kind: hv}", "Line 3: 'a' is given twice"),
         ('{"steps": {}, "steps": {}}', "given twice"),
         ("steps:\n\ta: 1", "spaces, not tabs"),
+        ("steps:\n  a:\n    kind:hv\n    records: {}", "Line 4: .*space after each colon"),
+        ("name: Study: bridge", "Line 1: .*colon needs quotes"),
+        ("steps:\n  a:\n    kind: hv\n   records: {}", "Line 4: .*Check the indentation"),
+        ("steps:\n  a: {kind: hv, records: {}\n  b: {kind: hv}", "opens on line 2"),
+        ("steps: {a: {files: [*.NS]}}", "starts with . needs quotes"),
+        ('steps: {a: {files: "C:\\Users"}}', "write a path with /"),
+        ("steps:\n  - kind: hv", "names, not dashes"),
+        ("steps:\n  a:\n  kind: hv", "steps.a: .*indented further"),
+        ("name: 2024.10", "Quote a number"),
         ("a: &a [*a]", "nested too deeply"),
         ("[" * 5000, "nested too deeply"),
         ("a: !!binary aGk=", "bytes"),
@@ -98,6 +107,11 @@ def test_what_cannot_be_read_is_named(text, cause):
         ({"a": FIELD | {"realisations": 0}}, "steps.a.realisations: .*not 0"),
         ({"a": FIELD | {"sweep": {"seed": [1, -1]}}}, "steps.a.sweep.seed: .*not -1"),
         ({"a": FIELD | {"seed": 1, "sweep": {"seed": [2]}}}, "both given and swept"),
+        ({"a": FIELD | {"seed": [1, 2]}}, "steps.a.seed: .*under `sweep`"),
+        ({"a": FIELD | {"rms_gal": "50 gal"}}, "a valid number, not '50 gal'"),
+        ({"a": FIELD | {"supports": ["A"]}}, "supports.0: Input should be a mapping"),
+        ({"a": {"kind": "phase_synthesis", "distance": 1}}, r"Did you mean 'distance_km'\?"),
+        ({"a": HV | {"records": "downloads/"}}, "read by a step of kind import"),
         ({"a": {"kind": "hv"}}, "steps.a.records: This is required"),
         ({"a": HV | {"records": {"staton": "X"}}}, "steps.a.records.staton: .*'station'"),
         ({"a": HV | {"records": "@b"}}, "There is no step 'b'"),
@@ -195,3 +209,5 @@ def test_files_are_found_as_they_are_written_on_any_system(tmp_path):
     assert names("Data") == ["Data/a.NS", "Data/deep/b.NS"]
     assert names("data\\A.ns", "**/b.*", "file_1a") == ["a.NS", "b.NS", "file_1a"]
     assert names("one/x.csv", "two/x.csv") == ["one/x.csv", "two/x.csv"]
+    with pytest.raises(InvalidBatch, match="fetches no addresses"):
+        names("https://example.org/records.zip")

@@ -108,9 +108,11 @@ def _outline(document: Any) -> tuple[str, bool, dict[str, Any]]:
     name, reuse, steps = document.get("name", "Untitled"), document.get("reuse", True), document.get("steps")
     name = str(name) if type(name) is int else name
     if not isinstance(name, str) or not 0 < len(name) <= 200:
-        raise InvalidBatch.at(("name",), "The name is text of 1 to 200 characters.")
+        raise InvalidBatch.at(("name",), "The name is text of 1 to 200 characters. Quote a number.")
     if not isinstance(reuse, bool):
         raise InvalidBatch.at(("reuse",), "This is true or false.")
+    if isinstance(steps, list):
+        raise InvalidBatch.at(("steps",), "Steps have names, not dashes: `records: {kind: import, …}`.")
     if not isinstance(steps, dict) or not 0 < len(steps) <= MOST_STEPS:
         raise InvalidBatch.at(("steps",), f"Give 1 to {MOST_STEPS} steps, as a mapping from name to step.")
     by_folded = {fold(key): key for key in steps}
@@ -123,7 +125,9 @@ def _step(name: str, body: Any) -> Step:
     path = ("steps", str(name))
     if not isinstance(name, str) or not STEP_NAME.fullmatch(name):
         raise InvalidBatch.at(path, "A step's name is up to 64 letters, digits, hyphens and underscores.")
-    body = fold_keys(body, ("kind", "sweep")) if isinstance(body, dict) else {}
+    if not isinstance(body, dict):
+        raise InvalidBatch.at(path, "A step's `kind` and parameters go under its name, indented further.")
+    body = fold_keys(body, ("kind", "sweep"))
     if not isinstance(body.get("kind"), str):
         raise InvalidBatch.at(path, "A step is a mapping with a `kind` and that kind's parameters.")
     try:
@@ -177,6 +181,9 @@ def _reference_faults(reference: Reference, steps: dict[str, Step], names: list[
             yield f"{word!r} is not the id of an uploaded file. The server opens no paths: upload it first."
         elif not word.startswith(reference.prefix) and word not in published:
             hint = suggest(word, [*published, *(f"@{name}" for name in names)])
+            if noun != "model" and re.search(r"[/\\.]", word):
+                reader = "import" if noun == "record" else "import_table"
+                hint += f" Files are read by a step of kind {reader}."
             forms = ", ".join([*published, '"@step"'])
             yield f"{word!r} names no {noun}: give {forms} or an id.{hint}"
 

@@ -11,6 +11,12 @@ from pydantic import BaseModel, ValidationError
 from yure.errors import InputError, suggest
 from yure.kinds.references import Path
 
+_PLAINER = {
+    "float_parsing": "Input should be a valid number",
+    "int_parsing": "Input should be a whole number",
+    "model_type": "Input should be a mapping, as in {name: value}",
+}
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -44,13 +50,17 @@ def explain(
             for i, key in enumerate(detail["loc"])
             if (unknown and i == last) or not _is_branch(key, fields)
         )
-        message = detail["msg"].removeprefix("Value error, ")
+        message = _PLAINER.get(detail["type"], detail["msg"].removeprefix("Value error, "))
         if unknown:
-            message = f"There is no such field.{suggest(str(path[-1]), (f for f in fields if f[0] != '<'))}"
+            own = [info.alias or name for name, info in model.model_fields.items()]
+            near = suggest(str(path[-1]), own if len(path) == 1 else (f for f in fields if f[0] != "<"))
+            message = f"There is no such field.{near}"
         elif detail["type"] == "missing":
             message = "This is required."
         elif detail["type"] != "value_error" and isinstance(detail["input"], str | int | float):
             message += f", not {detail['input']!r:.60}"
+        elif detail["type"] in ("float_type", "int_type") and isinstance(detail["input"], list):
+            message += ". To repeat the step for several values, put them under `sweep`"
         if message.split()[0].strip(",:") not in fields:  # a field's name keeps its spelling
             message = message[0].upper() + message[1:]
         message += "" if message[-1] in ".?" else "."

@@ -19,6 +19,14 @@ _CURLY_QUOTED = re.compile(r"(?<=[\s\[,])[“”„]([^“”\"\n]*)[“”](?=\
 _DECIMAL_COMMA = re.compile(
     r"\{[^{}\[\]\n]*?: *(-?\d+,\d+) *[,}]|\[(?=[^\[\]\n]*, )[-\d,. ]*?(\d+,\d+)[-\d,. ]*\]"
 )
+_REMEDIES = {
+    "'\\t'": " Indent with spaces, not tabs.",
+    "mapping values": " Check the indentation and the space after each colon, here and on the line before."
+    " Text that holds a colon needs quotes.",
+    "<block end>": " Check the indentation.",
+    "alias": ' A pattern that starts with * needs quotes: "*.NS".',
+    "escape": " Between double quotes, write a path with / in place of \\.",
+}
 
 
 class _Loader(yaml.SafeLoader):
@@ -60,12 +68,20 @@ def load_batch(content: bytes, most_values: int = 1_000_000) -> Any:
     except RecursionError:
         raise InvalidBatch.at((), "The batch is nested too deeply.") from None
     except yaml.MarkedYAMLError as error:
-        line = f"Line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        tab = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
-        raise InvalidBatch.at((), f"{line}{error.problem}.{tab}") from None
+        raise InvalidBatch.at((), _syntax_fault(error)) from None
     except (yaml.YAMLError, ValueError, KeyError) as error:
         raise InvalidBatch.at((), f"The batch cannot be read: {error}") from None
     return document
+
+
+def _syntax_fault(error: yaml.MarkedYAMLError) -> str:
+    """The parser's words, and the usual cause."""
+    words = f"{error.context} {error.problem}"
+    remedy = next((text for sign, text in _REMEDIES.items() if sign in words), "")
+    if not remedy and error.context_mark and ("flow" in words or "quoted" in words):
+        remedy = f" Check the bracket or quote that opens on line {error.context_mark.line + 1}."
+    line = f"Line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+    return f"{line}{error.problem}.{remedy}"
 
 
 def _load_yaml(text: str, most_values: int) -> Any:
