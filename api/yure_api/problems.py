@@ -65,6 +65,11 @@ def problem(
     return Response(document.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)
 
 
+def refuse_form(request: Request) -> None:
+    if request.headers.get("content-type", "").startswith("multipart/"):
+        raise HTTPException(422, "Send the file itself as the body, not a form: curl --data-binary @FILE.")
+
+
 def answer_errors(app: FastAPI) -> None:
     handled = HTTPException, RequestValidationError, InputError, sa.exc.DBAPIError, sa.exc.TimeoutError
     for error_type in (*handled, ClientDisconnect, Exception):
@@ -73,6 +78,9 @@ def answer_errors(app: FastAPI) -> None:
 
 def answer(request: Request, error: Exception) -> Response:
     match error:
+        case HTTPException(detail="Not Found" | "Method Not Allowed"):
+            detail = f"There is no route {request.method} {request.url.path:.200}. /docs lists them."
+            return problem(error.status_code, detail, headers=error.headers)
         case HTTPException():
             return problem(error.status_code, error.detail, headers=error.headers)
         case InvalidBatch():

@@ -80,7 +80,7 @@ def record_detail(connection: sa.Connection, id: str) -> shapes.RecordDetail:
 
 
 def object_fields(row: Row) -> dict[str, Any]:
-    """Of a file, model or table."""
+    """Of a model or a table."""
     return row._asdict() | row.details
 
 

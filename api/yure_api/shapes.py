@@ -115,8 +115,7 @@ class Stored(Shape):
 
 
 class StoredFile(Stored):
-    size: int
-    """In bytes."""
+    size_bytes: int
 
 
 class StoredComponent(Shape):
@@ -210,6 +209,19 @@ class WorkerState(Shape):
     running_jobs: int
     version: str
     started_at: datetime
+
+
+class Health(Shape):
+    status: Literal["ok"]
+
+
+class Readiness(Health):
+    workers: int
+    """How many pools are alive."""
+
+
+class SignInLink(Shape):
+    url: str
 
 
 class Identity(Shape):

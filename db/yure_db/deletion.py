@@ -43,9 +43,8 @@ def delete_object(connection: sa.Connection, id: str, user: str | None) -> None:
             raise Conflict(f"Batch {batch.id} made {id}, and has not finished.")
         if user not in (None, batch.owner):
             raise Conflict(f"{id} is also a result of {batch.owner}'s batch {batch.id}.")
-    connection.execute(
-        jobs.update().where(makers).values(result_key=None)
-    )  # no longer whole, so never reused
+    # Their results are no longer whole, so they are never reused.
+    connection.execute(jobs.update().where(makers).values(result_key=None))
     connection.execute(outputs.delete().where(outputs.c.object_id == id))
     _remove(connection, [id])
 

@@ -59,11 +59,16 @@ def test_search(team, client):
         assert 0 < len(wanted) < 40
         assert [record["id"] for record in client.search(origin="observed", **conditions)] == wanted
     assert not list(client.search(name="%"))
-    with pytest.raises(ServiceError, match="staton"):
+    with pytest.raises(ServiceError, match=r"staton: .* Did you mean 'station'"):
         list(client.search(staton="SYN001"))
     http = team.http()
     assert [event["record_count"] for event in http.get("/v1/events").json()["items"]] == [8] * 5
-    assert len(http.get("/v1/stations").json()["items"]) == 8
+    first = http.get("/v1/stations", params={"limit": 5}).json()
+    rest = http.get("/v1/stations", params={"cursor": first["next_cursor"]}).json()
+    assert [x["station"]["code"] for x in first["items"] + rest["items"]] == [
+        f"SYN00{n}" for n in range(1, 9)
+    ]
+    assert "UnsupportedFieldAttributeWarning" not in team.log.read_text()
 
 
 def test_paging_through_many_matches_loses_none(client):
@@ -138,6 +143,19 @@ def test_nothing_is_deleted_from_under_a_result(team, client):
     ] == before
     with pytest.raises(ServiceError, match="No record is stored"):
         run(client, uses=probe(records=record))
+
+
+def test_an_upload_is_found_and_deleted_only_if_no_batch_used_it(team, client):
+    owner, other = (team.http(team.new_token(name, "member")) for name in ("uploader", "other"))
+    before = count(team, tables.objects), count(team, tables.blobs)
+    stray = owner.post("/v1/files", params={"name": "stray.txt"}, content=b"never used").json()
+    assert stray["size_bytes"] == 10
+    assert owner.get("/v1/files", params={"unused": True}).json()["items"] == [stray]
+    used = owner.get("/v1/files", params={"limit": 2}).json()["items"][1]
+    assert team.http().delete(f"/v1/files/{used['id']}").status_code == 409
+    assert other.delete(f"/v1/files/{stray['id']}").status_code == 403
+    assert owner.delete(f"/v1/files/{stray['id']}").status_code == 204
+    assert (count(team, tables.objects), count(team, tables.blobs)) == before
 
 
 def test_a_shared_result_outlives_one_of_its_batches(client):

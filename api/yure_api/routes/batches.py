@@ -7,11 +7,12 @@ from yure.batch.text import load_batch
 from yure_api import reading, shapes
 from yure_api.access import Member, require_owner
 from yure_api.paging import Cursor, Limit, Page, page
-from yure_api.problems import documented
+from yure_api.parameters import KNOWN_PARAMETERS
+from yure_api.problems import documented, refuse_form
 from yure_api.service import TheService
 from yure_db import batches, deletion, results
 
-router = APIRouter(tags=["Batches"], prefix="/v1/batches")
+router = APIRouter(tags=["Batches"], prefix="/v1/batches", dependencies=[KNOWN_PARAMETERS])
 _SCHEMA = {"schema": {"$ref": "#/components/schemas/Batch"}}
 _BODY = {
     "requestBody": {"required": True, "content": {"application/json": _SCHEMA, "application/yaml": _SCHEMA}}
@@ -20,6 +21,7 @@ _KEY_HELP = "Any text of your choosing. Sending the same batch with it again giv
 
 
 async def _body(request: Request, _: Member) -> bytes:
+    refuse_form(request)
     return await request.body()
 
 

@@ -1,20 +1,25 @@
 import tempfile
 from typing import Annotated, BinaryIO
 
-from fastapi import APIRouter, HTTPException, Query, Request
+from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
 from yure_api import shapes
 from yure_api.access import Member
 from yure_api.downloads import attachment, sends
-from yure_api.problems import documented
-from yure_api.reading import object_fields
+from yure_api.paging import Cursor, Limit, Page, page
+from yure_api.parameters import KNOWN_PARAMETERS
+from yure_api.problems import documented, refuse_form
+from yure_api.routes.objects import delete_own
 from yure_api.service import TheService
 from yure_db import files, objects
+from yure_db.columns import Row
 from yure_db.database import Database
 
-router = APIRouter(tags=["Files"], prefix="/v1/files", responses=documented(404))
+router = APIRouter(
+    tags=["Files"], prefix="/v1/files", responses=documented(404), dependencies=[KNOWN_PARAMETERS]
+)
 _BINARY = "application/octet-stream"
 _BODY = {"required": True, "content": {_BINARY: {"schema": {"type": "string", "format": "binary"}}}}
 _Name = Annotated[
@@ -25,8 +30,7 @@ _Name = Annotated[
 @router.post("", status_code=201, responses=documented(403, 413), openapi_extra={"requestBody": _BODY})
 async def upload_file(request: Request, name: _Name, service: TheService, user: Member) -> shapes.StoredFile:
     """The body is the file itself. Put the `id` in a step's `files`. The same file twice is stored once."""
-    if request.headers.get("content-type", "").startswith("multipart/"):
-        raise HTTPException(422, "Send the file itself as the body, not a form: curl --data-binary @FILE.")
+    refuse_form(request)
     # Whole before any of it is stored, so that a refused or broken upload leaves nothing behind.
     with tempfile.SpooledTemporaryFile(files.CHUNK_BYTES) as spool:
         async for piece in request.stream():
@@ -39,7 +43,20 @@ def _store(database: Database, owner: str, name: str, stream: BinaryIO) -> shape
     writer = files.FileWriter(database, owner)
     id = writer.add(name, stream)
     writer.flush()
-    return shapes.StoredFile(**object_fields(database.read(objects.row, "file", id)))
+    return _stored_file(database.read(objects.row, "file", id))
+
+
+def _stored_file(row: Row) -> shapes.StoredFile:
+    return shapes.StoredFile(**row._asdict(), size_bytes=row.details["size"])
+
+
+@router.get("")
+def list_files(
+    service: TheService, unused: bool = False, cursor: Cursor = None, limit: Limit = 50
+) -> Page[shapes.StoredFile]:
+    """Uploads and the members of archives, newest first. With `unused`, those that no batch names."""
+    rows = service.database.read(files.newest, cursor, limit + 1, unused=unused)
+    return page(rows, limit, _stored_file, lambda row: row.number)
 
 
 @router.get("/{id}", **sends(_BINARY))
@@ -51,3 +68,9 @@ def download_file(id: str, service: TheService) -> StreamingResponse:
     return attachment(
         iter(lambda: stream.read(files.CHUNK_BYTES), b""), _BINARY, stem, dot + suffix if plain else ""
     )
+
+
+@router.delete("/{id}", status_code=204, responses=documented(403, 409))
+def delete_file(id: str, service: TheService, user: Member) -> None:
+    """For its owner or an admin, and only if no batch has used it."""
+    delete_own(service, user, "file", id)

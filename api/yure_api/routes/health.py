@@ -11,20 +11,20 @@ router = APIRouter(tags=["Health"])
 
 
 @public.get("/healthz")
-async def alive() -> dict[str, str]:
+async def alive() -> shapes.Health:
     """Answers as long as the process runs."""
-    return {"status": "ok"}
+    return shapes.Health(status="ok")
 
 
 @public.get("/readyz", responses=documented(503))
-def ready(service: TheService) -> dict[str, str | int]:
+def ready(service: TheService) -> shapes.Readiness:
     """Answers 200 if the database and the broker do, with the number of live workers."""
     workers = service.database.read(recovery.live_workers)
     if not service.broker.is_up():
         raise HTTPException(
             503, "The broker is out of reach. Batches are accepted, and start when it is back."
         )
-    return {"status": "ok", "workers": len(workers)}
+    return shapes.Readiness(status="ok", workers=len(workers))
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})

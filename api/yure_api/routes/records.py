@@ -1,9 +1,9 @@
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
-from pydantic import Field, FiniteFloat
+from pydantic import ConfigDict, Field, FiniteFloat
 
 from yure.figures.traces import record_figure
 from yure.formats.export import ExportUnit, motion_csv
@@ -14,18 +14,23 @@ from yure_api.access import Member
 from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends, zipped
 from yure_api.exports import Format, exported, waveform_files
 from yure_api.paging import Limit, Page, TextCursor, page
+from yure_api.parameters import KNOWN_PARAMETERS
 from yure_api.problems import documented
 from yure_api.routes.objects import delete_own
-from yure_api.service import TheService
+from yure_api.service import Service, TheService
 from yure_db import search
 from yure_db.columns import Row
 from yure_db.encoding import decode_entry
 
-router = APIRouter(tags=["Records"], prefix="/v1", responses=documented(404))
+router = APIRouter(tags=["Records"], prefix="/v1", responses=documented(404), dependencies=[KNOWN_PARAMETERS])
+_Group = TypeVar("_Group", bound=shapes.Shape)
 
 
 class Filter(RecordFilter):
     """As a query string, where every value is text."""
+
+    # FastAPI silences a warning about the parameter's alias only while it sets the route up.
+    model_config = ConfigDict(defer_build=False)
 
     station: list[Name] | None = None
     """A station's code, in any letter case. Repeat it for several."""
@@ -36,6 +41,7 @@ class Search(Filter):
     cursor: Annotated[int, Field(ge=0, lt=2**31)] | None = None
     """The `next_cursor` of the page before."""
     limit: Annotated[int, Field(ge=1, le=1000)] = 50
+    """The most entries on the page."""
 
 
 @router.get("/records")
@@ -110,15 +116,7 @@ def list_stations(
     service: TheService, cursor: TextCursor = None, limit: Limit = 100
 ) -> Page[shapes.StationRecords]:
     """The stations of observed records, by code."""
-
-    def shape(row: Row) -> shapes.StationRecords:
-        return shapes.StationRecords(
-            station=decode_entry(row.id, row.details).station, record_count=row.record_count
-        )
-
-    return page(
-        service.database.read(search.groups, "station", cursor, limit + 1), limit, shape, lambda row: row.key
-    )
+    return _groups(service, "station", shapes.StationRecords, cursor, limit)
 
 
 @router.get("/events")
@@ -126,12 +124,14 @@ def list_events(
     service: TheService, cursor: TextCursor = None, limit: Limit = 100
 ) -> Page[shapes.EventRecords]:
     """The earthquakes of observed records, by name."""
+    return _groups(service, "event", shapes.EventRecords, cursor, limit)
 
-    def shape(row: Row) -> shapes.EventRecords:
-        return shapes.EventRecords(
-            event=decode_entry(row.id, row.details).event, record_count=row.record_count
-        )
+
+def _groups(service: Service, by: str, shape: type[_Group], cursor: str | None, limit: int) -> Page[_Group]:
+    def group(row: Row) -> _Group:
+        entry = decode_entry(row.id, row.details)
+        return shape.model_validate({by: getattr(entry, by), "record_count": row.record_count})
 
     return page(
-        service.database.read(search.groups, "event", cursor, limit + 1), limit, shape, lambda row: row.key
+        service.database.read(search.groups, by, cursor, limit + 1), limit, group, lambda row: row.key
     )

@@ -42,17 +42,14 @@ def sign_out(request: Request, response: Response, service: TheService) -> None:
 
 
 @router.post("/session/links", status_code=201)
-def create_sign_in_link(request: Request, service: TheService, user: Viewer) -> dict[str, str]:
+def create_sign_in_link(request: Request, service: TheService, user: Viewer) -> shapes.SignInLink:
     """A link that signs a browser in as the caller, once, within a day."""
-    return {"url": sign_in_link(str(request.base_url), service.database.write(tokens.derive, user, "link"))}
+    secret = service.database.write(tokens.derive, user, "link")
+    # Browsers do not send what follows the #, so it reaches no log.
+    return shapes.SignInLink(url=f"{str(request.base_url).rstrip('/')}/sign-in#{secret}")
 
 
-def sign_in_link(base_url: str, secret: str) -> str:
-    """Browsers do not send what follows the #, so it reaches no log."""
-    return f"{base_url.rstrip('/')}/sign-in#{secret}"
-
-
-@router.get("/me")
+@router.get("/me", summary="Who am I")
 async def who_am_i(user: Viewer) -> shapes.Identity:
     """The caller's name and role."""
     return shapes.Identity.model_validate(user)

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from yure.errors import InputError
+
 Format = Literal["csv", "npz", "at2", "knet", "mseed", "columns", "opensees"]
 BatchFile = Annotated[
     Path, Argument(metavar="BATCH", help="A batch file, YAML or JSON.", exists=True, dir_okay=False)
@@ -18,3 +20,9 @@ Reuse = Annotated[bool, Option(help="Take the stored results of identical jobs."
 Workers = Annotated[
     int | None, Option(min=1, help="Processes of the embedded service.", show_default="one a core")
 ]
+
+
+def require_folder_of(file: Path) -> None:
+    """Files are written under a temporary name first, which the system's own message would show."""
+    if not file.parent.is_dir():
+        raise InputError(f"There is no folder {file.parent} to write {file.name} in.")

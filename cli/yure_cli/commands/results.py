@@ -9,10 +9,11 @@ from typing import Annotated, Literal
 import typer
 
 from yure.errors import InputError
-from yure_cli.commands import AsJson, BatchId, Format, Out
+from yure_cli.commands import AsJson, BatchId, Format, Out, require_folder_of
 from yure_cli.commands.running import find_batch, report
 
 Limit = Annotated[int, typer.Option(min=1, help="The most to show.")]
+_NO_BATCHES = "No batches yet. The demo keeps its own apart: yure --home yure-demo/data list"
 
 
 def list_batches(limit: Limit = 20, as_json: AsJson = False) -> None:
@@ -23,7 +24,7 @@ def list_batches(limit: Limit = 20, as_json: AsJson = False) -> None:
     with connect(workers=0) as client:
         batches = list(islice(client.batches(), limit))
     if as_json or not batches:
-        print(json.dumps(batches) if as_json else "No batches yet. Try `yure demo`.")
+        print(json.dumps(batches) if as_json else _NO_BATCHES)
         return
     rows = [
         (b["id"], terminal.status(b["status"]), local_time(b["created_at"]), b["owner"], b["name"])
@@ -74,30 +75,39 @@ def records(
 
     wanted: dict[str, list[str]] = {}
     for name, equals, value in (condition.partition("=") for condition in conditions or ()):
-        if not equals:
-            raise InputError(f"A condition is written name=value, such as station={name}.")
+        if not equals or not name.isidentifier():
+            raise InputError("A condition is written name=value, such as station=MYG002 or min_magnitude=6.")
         wanted.setdefault(name, []).append(value)
+    if flatfile:
+        require_folder_of(flatfile)
     with connect(workers=0) as client:
+        matches = client.search(**wanted)
+        found = list(islice(matches, limit))
         if flatfile:
+            if not found:
+                raise InputError(f"No record matches, so {flatfile} was not written.")
             client.download("/v1/records.csv", flatfile, **wanted)
             print(f"Wrote {flatfile}.")
             return
-        found = list(islice(client.search(**wanted), limit))
+        more = next(matches, None) is not None
     if as_json or not found:
         print(json.dumps(found) if as_json else "No record matches.")
         return
     columns = ["id", "name", "event.magnitude", "distance_km", "measures.pga_gal", "measures.jma_intensity"]
     header, rows = key_numbers(found, columns)
     terminal.console().print(terminal.table([name.rpartition(".")[2] for name in header], rows))
+    if more:
+        print(f"These are the newest {limit:,}. For more, raise --limit or write a --flatfile.")
 
 
 def export(
     id: Annotated[str, typer.Argument(help="A record's id, a batch's id, or `last`.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.", file_okay=False)],
     step: Annotated[str | None, typer.Argument(help="The batch's step.")] = None,
-    format: Annotated[Format, typer.Option()] = "csv",
+    format: Annotated[Format, typer.Option(help="The manual's page on formats describes them.")] = "csv",
     unit: Annotated[
-        Literal["gal", "g", "m/s2"] | None, typer.Option(show_default="g for at2, else gal")
+        Literal["gal", "g", "m/s2"] | None,
+        typer.Option(help="Of acceleration.", show_default="g for at2, else gal"),
     ] = None,
 ) -> None:
     """Write a record, or a step's records, for another program, with their provenance."""

@@ -1,5 +1,6 @@
 """Running and looking after the service. These work on the database directly."""
 
+import os
 import signal
 import sys
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ import typer
 
 from yure.cores import usable_cores
 from yure.errors import InputError
+from yure_cli.commands import require_folder_of
 
 if TYPE_CHECKING:
     from yure_db.database import Database
@@ -42,7 +44,8 @@ def serve(
     processes = usable_cores() if workers is None else workers
     launch = embedded_service(settings, processes=processes, host=host, port=port, lasting=True)
     with suppress(KeyboardInterrupt), launch as service:
-        print(f"yure is at {service.url}, with {processes} worker processes, on {service.database}.")
+        pool = f"{processes} worker process{'' if processes == 1 else 'es'}"
+        print(f"yure is at {service.url}, with {pool}, on {service.database}.")
         if service.token and (user := service.database.read(tokens.find, service.token, "api")):
             link = service.database.write(tokens.derive, user, "link")
             print(f"Sign in (works once; `yure open` makes another): {service.url}/sign-in#{link}")
@@ -58,7 +61,9 @@ def serve(
 
 
 def worker(
-    processes: Annotated[int | None, typer.Option(min=1, show_default="one a core")] = None,
+    processes: Annotated[
+        int | None, typer.Option(min=1, help="Jobs at once.", show_default="one a core")
+    ] = None,
     queue: Annotated[Literal["all", "default", "heavy"], typer.Option(help="Which jobs to take.")] = "all",
 ) -> None:
     """Add a pool of workers to the service named by YURE_DATABASE_URL and YURE_BROKER_URL."""
@@ -101,7 +106,8 @@ def backup(file: Annotated[Path, typer.Argument(help="A new file.")]) -> None:
     """Copy everything into one file. The service may keep running."""
     from yure_db.backup import back_up
 
-    with _database() as database:
+    require_folder_of(file)
+    with _database(create=False) as database:
         counts = back_up(database, file)
     print(f"Wrote {file}: {counts['batches']:,} batches and {counts['records']:,} records.")
 
@@ -119,7 +125,9 @@ def restore(
 
 def create_token(
     name: Annotated[str, typer.Argument(help="Whose it is. What they make carries this name.")],
-    role: Annotated[Literal["viewer", "member", "admin"], typer.Option()] = "member",
+    role: Annotated[
+        Literal["viewer", "member", "admin"], typer.Option(help="A viewer reads, and a member also runs.")
+    ] = "member",
 ) -> None:
     """Print a new token. It is shown this once."""
     from yure_db import tokens
@@ -156,7 +164,7 @@ def revoke_token(id: Annotated[str, typer.Argument(help="From `yure token list`.
 
 
 @contextmanager
-def _database(*, checked: bool = True) -> Iterator["Database"]:
+def _database(*, checked: bool = True, create: bool = True) -> Iterator["Database"]:
     """The embedded database sets itself up. A team's is migrated only when someone says so."""
     from yure_cli.home import Home
     from yure_db import schema
@@ -164,6 +172,10 @@ def _database(*, checked: bool = True) -> Iterator["Database"]:
     from yure_worker.settings import Settings
 
     settings = Settings()
+    if not (create or settings.database_url or Path(settings.database.removeprefix("sqlite:///")).exists()):
+        raise InputError(f"{settings.home} holds no database. Set YURE_HOME or YURE_DATABASE_URL.")
+    if os.environ.get("YURE_URL") and not settings.database_url:
+        print(f"This works on the database in {settings.home}, not through YURE_URL.", file=sys.stderr)
     with closing(Database(settings.database)) as database:
         if not settings.database_url:
             Home.configured().create()

@@ -22,7 +22,8 @@ def answer(request: Request, error: Exception) -> Response:
         )
     problem = problems.ProblemDocument.model_validate_json(bytes(response.body))
     title = _TITLES.get(problem.status, "That cannot be done")
-    detail = "There is no page at this address." if problem.detail == problem.title else problem.detail
+    unrouted = getattr(error, "detail", None) == problem.title
+    detail = "There is no page at this address." if unrouted else problem.detail
     return show(request, "error.html", problem.status, title=title, detail=detail)
 
 

@@ -1,0 +1,66 @@
+"""Slips at the command line and over HTTP are named, and never pass for something else."""
+
+import pytest
+
+from support.batches import FIELD, run
+from support.servers import clean_environment, yure
+
+
+@pytest.mark.parametrize(
+    "route, name, hint",
+    [
+        ("/v1/records/rec_1/export", "units", "Did you mean 'unit'?"),
+        ("/v1/records.csv", "limit", "This takes station, event"),
+        ("/v1/batches", "state", "Did you mean 'status'?"),
+        ("/v1/models", "tpye", "Did you mean 'type'?"),
+        ("/v1/files/file_1", "format", "This takes none."),
+    ],
+)
+def test_an_unknown_query_parameter_is_refused(server, route, name, hint):
+    answer = server.http().get(route, params={name: "g"})
+    [error] = answer.json()["errors"]
+    assert (answer.status_code, error["parameter"]) == (422, name)
+    assert hint in error["detail"]
+
+
+def test_a_wrong_route_is_named(server):
+    http = server.http()
+    assert "no route GET /v1/v1/batches" in http.get("/v1/v1/batches").json()["detail"]
+    assert "no route PUT /v1/batches" in http.put("/v1/batches").json()["detail"]
+
+
+@pytest.mark.parametrize("route", ["/v1/batches", "/v1/files?name=a"])
+def test_a_form_is_told_from_a_body(server, route):
+    assert "--data-binary" in server.http().post(route, files={"file": b"steps: {}"}).json()["detail"]
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["records", "min_magnitude>=6"], "written name=value"),
+        (["records", "station=NOWHERE", "--flatfile", "found.csv"], "No record matches"),
+        (["records", "--flatfile", "absent/found.csv"], "no folder absent"),
+        (["backup", "absent/yure.backup"], "no folder absent"),
+        (["--home", "misspelt", "backup", "yure.backup"], "misspelt holds no database"),
+    ],
+)
+def test_a_command_that_cannot_do_its_work_says_why_and_writes_nothing(server, tmp_path, arguments, cause):
+    done = yure(*arguments, env=server.env | {"YURE_TOKEN": server.token}, cwd=tmp_path)
+    assert (done.returncode, list(tmp_path.iterdir())) == (1, [])
+    assert cause in done.stderr
+
+
+def test_a_list_of_records_says_that_it_was_cut_short(server):
+    run(server.client(), field=FIELD)
+    done = yure("records", "--limit", 1, env=server.env | {"YURE_TOKEN": server.token})
+    assert "These are the newest 1." in done.stdout
+
+
+def test_a_command_on_the_local_database_says_so_when_a_server_is_set(server, tmp_path):
+    done = yure("token", "create", "me", env=clean_environment(home=tmp_path) | {"YURE_URL": server.url})
+    assert "not through YURE_URL" in done.stderr
+    assert done.stdout.startswith("yure_") and len(done.stdout.split()) == 1
+
+
+def test_an_empty_list_points_to_the_demos_own_database(tmp_path):
+    assert "--home yure-demo/data" in yure("list", env=clean_environment(home=tmp_path)).stdout
