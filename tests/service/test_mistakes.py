@@ -3,7 +3,7 @@
 import pytest
 
 from support.batches import FIELD, run
-from support.servers import clean_environment, yure
+from support.servers import clean_environment, wait_for, yure
 
 
 @pytest.mark.parametrize(
@@ -40,6 +40,7 @@ def test_a_form_is_told_from_a_body(server, route):
         (["records", "min_magnitude>=6"], "written name=value"),
         (["records", "station=NOWHERE", "--flatfile", "found.csv"], "No record matches"),
         (["records", "--flatfile", "absent/found.csv"], "no folder absent"),
+        (["delete", "last"], "give its id"),
         (["backup", "absent/yure.backup"], "no folder absent"),
         (["--home", "misspelt", "backup", "yure.backup"], "misspelt holds no database"),
     ],
@@ -57,9 +58,15 @@ def test_a_list_of_records_says_that_it_was_cut_short(server):
 
 
 def test_a_command_on_the_local_database_says_so_when_a_server_is_set(server, tmp_path):
-    done = yure("token", "create", "me", env=clean_environment(home=tmp_path) | {"YURE_URL": server.url})
+    done = yure("token", "create", "me", env=clean_environment(home=tmp_path, url=server.url))
     assert "not through YURE_URL" in done.stderr
     assert done.stdout.startswith("yure_") and len(done.stdout.split()) == 1
+
+
+def test_a_colleague_sees_the_servers_workers(server, tmp_path):
+    [pool] = wait_for(server.client().workers)
+    env = clean_environment(home=tmp_path, url=server.url, token=server.token)
+    assert pool["name"] in yure("workers", env=env).stdout
 
 
 def test_an_empty_list_points_to_the_demos_own_database(tmp_path):

@@ -53,6 +53,8 @@ def delete(id: Annotated[str, typer.Argument(help="The id of a batch, record, mo
     """Delete something of yours that no other result depends on."""
     from yure_cli.connecting import connect
 
+    if id == "last":  # typed twice, it would take a second batch
+        raise InputError("To delete a batch, give its id. `yure list` shows them.")
     with connect(workers=0) as client:
         client.delete(id)
     print(f"Deleted {id}.")

@@ -1,4 +1,4 @@
-"""Running and looking after the service. These work on the database directly."""
+"""Running and looking after the service. Most of these work on the database directly."""
 
 import os
 import signal
@@ -82,14 +82,23 @@ def workers(
     import socket
 
     from yure_cli import terminal
-    from yure_db import recovery
 
-    with _database() as database:
-        pools = database.read(recovery.live_workers)
-    rows = [(p.name, ", ".join(p.queues), p.processes, p.running_jobs, p.version) for p in pools]
+    if os.environ.get("YURE_URL") and not os.environ.get("YURE_DATABASE_URL"):
+        from yure_cli.client import Client
+
+        with Client() as client:
+            pools = client.workers()
+    else:
+        from yure_db import recovery
+
+        with _database() as database:
+            pools = [row._asdict() for row in database.read(recovery.live_workers)]
+    rows = [
+        (p["name"], ", ".join(p["queues"]), p["processes"], p["running_jobs"], p["version"]) for p in pools
+    ]
     header = ["name", "queues", "processes", "running", "version"]
     terminal.console().print(terminal.table(header, rows) if rows else "No worker is running.")
-    if here and not any(pool.name.startswith(f"{socket.gethostname()}:") for pool in pools):
+    if here and not any(pool["name"].startswith(f"{socket.gethostname()}:") for pool in pools):
         raise typer.Exit(1)
 
 
