@@ -14,6 +14,7 @@ from yure_api import problems
 from yure_api.access import SIGNED_IN
 from yure_api.metrics import Metrics
 from yure_api.middleware import Gate
+from yure_api.parameters import KNOWN_PARAMETERS
 from yure_api.routes import batches, files, health, kinds, objects, records, steps, tokens
 from yure_api.service import Service
 from yure_api.web import pages, report
@@ -43,7 +44,9 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(tokens.public)
     for module in (files, batches, report, steps, records, objects, kinds, tokens, health):
         app.include_router(
-            module.router, dependencies=[SIGNED_IN], responses=problems.documented(401, 422, 503)
+            module.router,
+            dependencies=[SIGNED_IN, KNOWN_PARAMETERS],
+            responses=problems.documented(401, 422, 503),
         )
     app.add_api_route(
         "/openapi.json", lambda: app.state.openapi(), dependencies=[SIGNED_IN], include_in_schema=False

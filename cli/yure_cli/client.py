@@ -117,8 +117,8 @@ class Client:
         return self._http.json("POST", _batch_path(batch_id) + "/retry")
 
     def delete(self, id: str) -> None:
-        """A batch, record, model or table."""
-        route = {"rec": "records", "mod": "models", "tab": "tables"}.get(id[:3], "batches")
+        """A batch, uploaded file, record, model or table."""
+        route = {"fil": "files", "rec": "records", "mod": "models", "tab": "tables"}.get(id[:3], "batches")
         self._http.send("DELETE", f"/v1/{route}/{_quoted(id)}")
 
     def step(self, batch_id: str, step: str) -> Json:
@@ -149,7 +149,7 @@ class Client:
 
     def records(self, ids: Iterable[str]) -> Iterator[Record]:
         """Fetched a few at a time."""
-        rest, count = iter(ids), 1
+        rest, count = iter([ids] if isinstance(ids, str) else ids), 1
         while some := list(islice(rest, count)):
             content = self._http.send("GET", "/v1/waveforms", params={"id": some}).content
             count = min(max(len(some) * 2**23 // len(content), 1), 100)  # about 8 MB a request
@@ -176,6 +176,8 @@ class Client:
         unit: str | None = None,
     ) -> list[Path]:
         """Write a record, or the records of a batch's `step`, into a folder. Returns the files."""
+        if id.startswith("bat_") and not step:
+            raise ServiceError(f"Name the step to export: one of {', '.join(self.batch(id)['steps'])}.")
         path = _step_path(id, step) if step else f"/v1/records/{_quoted(id)}"
         with tempfile.TemporaryDirectory() as scratch:
             self.download(path + "/export", zipped := Path(scratch) / "export.zip", format=format, unit=unit)

@@ -17,6 +17,7 @@ from yure.attenuation import (
     ground_class,
     ground_period_s,
     observe_records,
+    observe_table,
 )
 from yure.attenuation.events import event_labels
 from yure.attenuation.expression import Expression
@@ -24,6 +25,7 @@ from yure.batch.problems import InvalidBatch
 from yure.errors import InputError
 from yure.model import Model
 from yure.record import Component, Event, Station
+from yure.table import Table
 
 
 def hokkaido_gal(magnitude, distance_km):
@@ -454,3 +456,9 @@ def test_rows_with_no_class_are_not_left_unscored_without_a_word(local):
     ids = [local.add(r) for r in (*region(), observed("X", 1, 6.5, 70, ns=burst(50)))]
     result = local.run(step={"kind": "residuals", "model": "jra1990", "records": ids})["step"]
     assert "no ground class: 1 of 25" in " ".join(result.warnings)
+
+
+def test_a_table_with_no_value_column_named_says_how_to_name_it():
+    table = Table(name="t", columns={"pga": [1.0], "magnitude": [7.0]})
+    with pytest.raises(InputError, match=r"columns: \{value: …\}\. There are pga, magnitude"):
+        observe_table(table, {}, "gal")

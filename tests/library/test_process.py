@@ -39,7 +39,11 @@ def process(local, source, *operations):
 
 @pytest.mark.parametrize(
     "operation",
-    [{"baseline": {}}, {"baseline": {"method": "polynomial"}}, {"filter": {"low_hz": 0.1, "high_hz": 20}}],
+    [
+        {"baseline": {}},
+        {"baseline": {"method": "polynomial"}},
+        {"filter": {"low_cut_hz": 0.1, "high_cut_hz": 20}},
+    ],
 )
 def test_a_corrected_record_gives_back_the_true_displacement(local, operation):
     flags = (Flag("offset", "It is offset."), Flag("clipping", "It is clipped."))
@@ -90,13 +94,13 @@ def test_two_sensors_agree_on_the_uplift_at_noto_and_a_tilted_one_is_flagged(loc
 
 
 def test_a_filter_has_half_the_gain_at_its_corner_and_no_delay(local):
-    made, _ = process(local, record(packet(1) + packet(10) + packet(40)), {"filter": {"high_hz": 10}})
+    made, _ = process(local, record(packet(1) + packet(10) + packet(40)), {"filter": {"high_cut_hz": 10}})
     assert made["ns"].samples == approx(packet(1) + packet(10, 50), abs=0.7)
 
 
 def test_a_corner_at_the_nyquist_frequency_is_refused_never_skipped(local):
     with pytest.raises(InputError, match=r"R, operation 2 \(filter\).*Nyquist"):
-        process(local, record(packet(1)), {"taper": {}}, {"filter": {"low_hz": 2, "high_hz": 50}})
+        process(local, record(packet(1)), {"taper": {}}, {"filter": {"low_cut_hz": 2, "high_cut_hz": 50}})
 
 
 @pytest.mark.parametrize(
@@ -104,7 +108,7 @@ def test_a_corner_at_the_nyquist_frequency_is_refused_never_skipped(local):
     [
         {"resample": {"time_step_s": 0.004}},
         {"resample": {"time_step_s": 0.03}},
-        {"filter": {"high_hz": 5}},
+        {"filter": {"high_cut_hz": 5}},
         {"pad": {"before_s": 3, "after_s": 20}},
         {"trim": {"start_s": 35.2}},
     ],
@@ -161,7 +165,7 @@ def test_scaling_to_a_peak(local, field):
 
 def test_counts_can_be_trimmed_and_filtered_but_not_integrated(local):
     counts = record(packet(1), quantity="counts", raw=True)
-    made, result = process(local, counts, {"trim": {"end_s": 60}}, {"filter": {"low_hz": 0.2}})
+    made, result = process(local, counts, {"trim": {"end_s": 60}}, {"filter": {"low_cut_hz": 0.2}})
     assert (made.quantity, made.sample_count, result.items[0]["pga_gal"]) == ("counts", 6001, {})
     with pytest.raises(InputError, match="uncalibrated"):
         process(local, counts, {"scale": {"pga_gal": 100}})
@@ -178,8 +182,8 @@ def test_velocity_becomes_acceleration_and_that_is_said(local):
     [
         ({}, "one operation"),
         ({"taper": {}, "trim": {"end_s": 5}}, "one operation"),
-        ({"filter": {}}, "low_hz, high_hz"),
-        ({"filter": {"low_hz": 5, "high_hz": 1}}, "below"),
+        ({"filter": {}}, "low_cut_hz, high_cut_hz"),
+        ({"filter": {"low_cut_hz": 5, "high_cut_hz": 1}}, "below"),
         ({"baseline": {"method": "mean", "degree": 2}}, "takes no degree"),
         ({"scale": {"factor": 0}}, "no motion"),
         ({"trim": {"start_s": 200}}, "leave nothing"),

@@ -4,12 +4,15 @@ import pytest
 
 from support.batches import FIELD, run
 from support.servers import clean_environment, wait_for, yure
+from yure_cli import ServiceError
 
 
 @pytest.mark.parametrize(
     "route, name, hint",
     [
         ("/v1/records/rec_1/export", "units", "Did you mean 'unit'?"),
+        ("/v1/batches/bat_1/steps/made/export", "units", "Did you mean 'unit'?"),
+        ("/v1/kinds", "name", "This takes none."),
         ("/v1/records.csv", "limit", "This takes station, event"),
         ("/v1/batches", "state", "Did you mean 'status'?"),
         ("/v1/models", "tpye", "Did you mean 'type'?"),
@@ -21,6 +24,19 @@ def test_an_unknown_query_parameter_is_refused(server, route, name, hint):
     [error] = answer.json()["errors"]
     assert (answer.status_code, error["parameter"]) == (422, name)
     assert hint in error["detail"]
+
+
+def test_the_client_takes_one_id_for_a_list_and_asks_for_a_missing_step(server, tmp_path):
+    client = server.client()
+    batch = run(client, made=FIELD)
+    id = next(client.items(batch["id"], "made"))["record_id"]
+    assert [record.id for record in client.records(id)] == [id]
+    with pytest.raises(ServiceError, match="step to export: one of made"):
+        client.export(batch["id"], tmp_path)
+    (tmp_path / "unused.txt").write_text(batch["id"])
+    [file] = client.upload(tmp_path / "unused.txt")
+    client.delete(file)
+    assert server.http().get(f"/v1/files/{file}").status_code == 404
 
 
 def test_a_wrong_route_is_named(server):

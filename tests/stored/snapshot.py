@@ -63,7 +63,7 @@ def every_kind(downloads):
     steps = {
         "records": ("import", {"files": [downloads], "tags": ["見本"]}),
         "flatfile": ("import_table", {"files": [ROOT / "examples/flatfile.csv"]}),
-        "filtered": ("process", {"records": one, "operations": [{"filter": {"low_hz": 0.2}}]}),
+        "filtered": ("process", {"records": one, "operations": [{"filter": {"low_cut_hz": 0.2}}]}),
         "measures": ("measures", {"records": one, "periods_s": [0.5, 1]}),
         "site": ("hv", {"records": {"from": "@records", "station": "SYN001"}}),
         "ambient": ("microtremor_hv", {"records": one, "window_s": 10, "frequency_range_hz": [1, 10]}),

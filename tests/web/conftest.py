@@ -47,7 +47,7 @@ def study(site, run, downloads):
         filtered={
             "kind": "process",
             "records": {"from": "@records", "station": "SYN001", "min_magnitude": 7.3},
-            "operations": [{"filter": {"low_hz": 0.2}}],
+            "operations": [{"filter": {"low_cut_hz": 0.2}}],
         },
         fit={"kind": "attenuation_fit", "records": "@records"},
         field={

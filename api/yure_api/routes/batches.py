@@ -7,12 +7,11 @@ from yure.batch.text import load_batch
 from yure_api import reading, shapes
 from yure_api.access import Member, require_owner
 from yure_api.paging import Cursor, Limit, Page, page
-from yure_api.parameters import KNOWN_PARAMETERS
 from yure_api.problems import documented, refuse_form
 from yure_api.service import TheService
 from yure_db import batches, deletion, results
 
-router = APIRouter(tags=["Batches"], prefix="/v1/batches", dependencies=[KNOWN_PARAMETERS])
+router = APIRouter(tags=["Batches"], prefix="/v1/batches")
 _SCHEMA = {"schema": {"$ref": "#/components/schemas/Batch"}}
 _BODY = {
     "requestBody": {"required": True, "content": {"application/json": _SCHEMA, "application/yaml": _SCHEMA}}

@@ -9,7 +9,6 @@ from yure_api import shapes
 from yure_api.access import Member
 from yure_api.downloads import attachment, sends
 from yure_api.paging import Cursor, Limit, Page, page
-from yure_api.parameters import KNOWN_PARAMETERS
 from yure_api.problems import documented, refuse_form
 from yure_api.routes.objects import delete_own
 from yure_api.service import TheService
@@ -17,9 +16,7 @@ from yure_db import files, objects
 from yure_db.columns import Row
 from yure_db.database import Database
 
-router = APIRouter(
-    tags=["Files"], prefix="/v1/files", responses=documented(404), dependencies=[KNOWN_PARAMETERS]
-)
+router = APIRouter(tags=["Files"], prefix="/v1/files", responses=documented(404))
 _BINARY = "application/octet-stream"
 _BODY = {"required": True, "content": {_BINARY: {"schema": {"type": "string", "format": "binary"}}}}
 _Name = Annotated[

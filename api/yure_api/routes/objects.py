@@ -5,16 +5,13 @@ from yure_api import reading, shapes
 from yure_api.access import Member, require_owner
 from yure_api.downloads import CSV, attachment, sends, spreadsheet
 from yure_api.paging import Cursor, Limit, Page, page
-from yure_api.parameters import KNOWN_PARAMETERS
 from yure_api.problems import documented
 from yure_api.reading import object_fields
 from yure_api.service import Service, TheService
 from yure_db import deletion, objects
 from yure_db.tokens import User
 
-router = APIRouter(
-    tags=["Models and tables"], prefix="/v1", responses=documented(404), dependencies=[KNOWN_PARAMETERS]
-)
+router = APIRouter(tags=["Models and tables"], prefix="/v1", responses=documented(404))
 
 
 @router.get("/models")

@@ -14,7 +14,6 @@ from yure_api.access import Member
 from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends, zipped
 from yure_api.exports import Format, exported, waveform_files
 from yure_api.paging import Limit, Page, TextCursor, page
-from yure_api.parameters import KNOWN_PARAMETERS
 from yure_api.problems import documented
 from yure_api.routes.objects import delete_own
 from yure_api.service import Service, TheService
@@ -22,7 +21,7 @@ from yure_db import search
 from yure_db.columns import Row
 from yure_db.encoding import decode_entry
 
-router = APIRouter(tags=["Records"], prefix="/v1", responses=documented(404), dependencies=[KNOWN_PARAMETERS])
+router = APIRouter(tags=["Records"], prefix="/v1", responses=documented(404))
 _Group = TypeVar("_Group", bound=shapes.Shape)
 
 

@@ -49,7 +49,9 @@ def cancel(id: BatchId) -> None:
         print(f"Cancelled {client.cancel(find_batch(client, id))['id']}.")
 
 
-def delete(id: Annotated[str, typer.Argument(help="The id of a batch, record, model or table.")]) -> None:
+def delete(
+    id: Annotated[str, typer.Argument(help="The id of a batch, file, record, model or table.")],
+) -> None:
     """Delete something of yours that no other result depends on."""
     from yure_cli.connecting import connect
 

@@ -157,6 +157,11 @@ def table_variables(
 
 def observe_column(variables: Variables, value: str, measure: Measure, unit: str | None) -> Observations:
     """The observations in one column, or in arithmetic on columns, converted from `unit`."""
+    if value == "value" and value not in variables:
+        some = ", ".join(list(variables.tables[0].columns)[:20])
+        raise InputError(
+            f"Say which column holds the measure, as in columns: {{value: …}}. There are {some}."
+        )
     faults: Faults = {}
     values = measure.factor_from(unit) * variables.numbers(variables.checked(value), faults)
     return Observations(measure=measure, values=values, variables=variables, faults=faults)

@@ -55,7 +55,10 @@ def run(parameters: PhaseSynthesisParameters, store: Store) -> Outcome:
             if scenario.target:
                 gal, misfit = matched_motion(synthesis, random, *scenario.target, duration_s)
                 misfits[name] = TargetFit(
-                    **{field: getattr(misfit, field) for field in TargetFit.model_fields}
+                    lowest_ratio=misfit.lowest_ratio,
+                    highest_ratio=misfit.highest_ratio,
+                    rms_misfit=misfit.rms,
+                    within_tolerance=misfit.within_tolerance,
                 )
             else:
                 gal = synthesis(random, duration_s)
@@ -75,7 +78,7 @@ def run(parameters: PhaseSynthesisParameters, store: Store) -> Outcome:
         )
     warnings = [
         f"Realisation {item.realisation}, {name}, misses the target: from {fit.lowest_ratio:.2f} to "
-        f"{fit.highest_ratio:.2f} of it, and {fit.rms:.1%} RMS."
+        f"{fit.highest_ratio:.2f} of it, and {fit.rms_misfit:.1%} RMS."
         for item in items
         for name, fit in (item.target_fit or {}).items()
         if not fit.within_tolerance

@@ -21,8 +21,8 @@ class TargetFit(Result):
     """Of the motion's spectrum to the target, over the range."""
     highest_ratio: float
     """Likewise."""
-    rms: float
-    """Of that ratio less one."""
+    rms_misfit: float
+    """The root mean square of that ratio less one."""
     within_tolerance: bool
     """Within 10% at every period and 3% in the root mean square."""
 

@@ -155,7 +155,7 @@ KIND = Kind(
     makes=("motions",),
     memory_mb=memory_mb,
     columns=("name", "time_step_s", "duration_s", "pga_gal", "pgv_cm_s", "pgd_cm"),
-    example={"records": "@records", "operations": [{"filter": {"low_hz": 0.1, "high_hz": 20}}]},
+    example={"records": "@records", "operations": [{"filter": {"low_cut_hz": 0.1, "high_cut_hz": 20}}]},
     sources=(
         "Iwan, Moser and Peng (1985), Some observations on strong-motion earthquake measurement using a "
         "digital accelerograph",

@@ -59,23 +59,23 @@ class Baseline(Parameters):
 
 
 class Filter(Parameters):
-    low_hz: _Corner | None = None
+    low_cut_hz: _Corner | None = None
     """Pass what lies above this. It corrects the baseline too, and removes any permanent offset."""
-    high_hz: _Corner | None = None
+    high_cut_hz: _Corner | None = None
     """Pass what lies below this. It must be below the Nyquist frequency."""
     order: Annotated[int, Field(ge=1, le=12)] = 4
     """Of the Butterworth filter, which runs forwards and backwards: the gain is one half at a corner."""
 
     @model_validator(mode="after")
     def _has_a_band(self) -> "Filter":
-        if not (self.low_hz or self.high_hz):
-            raise ValueError("give low_hz, high_hz or both")
-        if self.low_hz and self.high_hz and self.low_hz >= self.high_hz:
-            raise ValueError("low_hz must be below high_hz")
+        if not (self.low_cut_hz or self.high_cut_hz):
+            raise ValueError("give low_cut_hz, high_cut_hz or both")
+        if self.low_cut_hz and self.high_cut_hz and self.low_cut_hz >= self.high_cut_hz:
+            raise ValueError("low_cut_hz must be below high_cut_hz")
         return self
 
     def apply(self, record: Record) -> Done:
-        return processing.filter_band(record, self.low_hz, self.high_hz, self.order)
+        return processing.filter_band(record, self.low_cut_hz, self.high_cut_hz, self.order)
 
 
 class Taper(Parameters):
@@ -165,7 +165,7 @@ class Scale(Parameters):
 
 
 class Operation(Parameters):
-    """One operation, as in {filter: {low_hz: 0.1}}, or {taper: {}} for its defaults."""
+    """One operation, as in {filter: {low_cut_hz: 0.1}}, or {taper: {}} for its defaults."""
 
     baseline: Baseline | None = None
     """Correct the baseline."""
@@ -194,5 +194,7 @@ class Operation(Parameters):
     @model_validator(mode="after")
     def _one_operation(self) -> "Operation":
         if len(_given(self)) != 1:
-            raise ValueError("give one operation in each entry, as in {filter: {low_hz: 0.1}} or {taper: {}}")
+            raise ValueError(
+                "give one operation in each entry, as in {filter: {low_cut_hz: 0.1}} or {taper: {}}"
+            )
         return self
