@@ -22,7 +22,7 @@ class Row:
 
 def best_times(*works: Callable[[], Any], rounds: int = 7, budget_s: float = 15) -> list[float]:
     """The best time of each, after one warm-up. They take turns, so that a busy spell hits all alike."""
-    from yure.signal import oscillator, smoothing
+    from yure.signal import smoothing
 
     for work in works:
         work()
@@ -32,8 +32,7 @@ def best_times(*works: Callable[[], Any], rounds: int = 7, budget_s: float = 15)
         if done >= 2 and time.monotonic() > deadline:
             break
         for i, work in enumerate(works):
-            for kept in (oscillator._designed, smoothing._window):  # the peers design theirs in every call
-                kept.cache_clear()
+            smoothing._window.cache_clear()  # the peer makes its window in every call
             start = time.perf_counter()
             work()
             best[i] = min(best[i], time.perf_counter() - start)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
+from yure.compiled import kernel
 from yure.errors import InputError
 from yure.multipoint.field import WaveField
 from yure.multipoint.spectra import GotoKameda
@@ -125,14 +126,39 @@ def _largest_root(coefficients: Floats) -> float:
 def run_autoregression(coefficients: Floats, noise: Floats) -> Floats:
     """Equation 9 from rest. `noise` and the result have a row for each step."""
     order, width, _ = coefficients.shape
-    weights = np.concatenate(
-        coefficients[::-1], axis=1
-    )  # oldest first, as the rows before a step lie in memory
-    series = np.concatenate([np.zeros((order, width)), noise])
-    flat = series.ravel()
-    for step, row in enumerate(series[order:]):
-        row += weights @ flat[step * width : (step + order) * width]
-    return series[order:]
+    weights = np.hstack(list(coefficients[::-1]))  # oldest first, as the rows before a step lie in memory
+    padded = np.pad(noise, ((0, -len(noise) % 4), (0, 0)))
+    series = np.zeros((order + len(padded), width))
+    _run_four_at_a_time(np.ascontiguousarray(weights), padded, series.ravel())
+    return series[order : order + len(noise)]
+
+
+@kernel
+def _run_four_at_a_time(weights: Floats, noise: Floats, series: Floats) -> None:
+    """Reading the weights takes the time, so one reading serves four steps, as far as their past is known.
+
+    The rows still to come are zero in `series`. What they add to each other is then made up.
+    """
+    width, span = weights.shape
+    known = np.empty((4, width))
+    for step in range(0, len(noise), 4):
+        past = series[step * width :]
+        past1, past2, past3 = past[width:], past[2 * width :], past[3 * width :]
+        for i in range(width):
+            sum0 = sum1 = sum2 = sum3 = 0.0
+            for j in range(span):
+                weight = weights[i, j]
+                sum0, sum1 = sum0 + weight * past[j], sum1 + weight * past1[j]
+                sum2, sum3 = sum2 + weight * past2[j], sum3 + weight * past3[j]
+            known[0, i], known[1, i], known[2, i], known[3, i] = sum0, sum1, sum2, sum3
+        for k in range(4):
+            end, fresh_count = span + k * width, min(k * width, span)
+            fresh = past[end - fresh_count : end]
+            for i in range(width):
+                newest, total = weights[i, span - fresh_count :], noise[step + k, i] + known[k, i]
+                for j in range(fresh_count):
+                    total += newest[j] * fresh[j]
+                past[end + i] = total
 
 
 class AutoregressiveSampler:

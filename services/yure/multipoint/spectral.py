@@ -8,8 +8,9 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from yure.compiled import kernel
 from yure.errors import InputError
-from yure.multipoint.field import WaveField
+from yure.multipoint.field import Complexes, WaveField
 from yure.multipoint.spectra import Spectrum
 from yure.multipoint.stationary import StationarySample
 from yure.record import Floats
@@ -58,15 +59,29 @@ class CoherentNoise:
     def draw(self, random: np.random.Generator) -> NDArray[np.complex64]:
         """A row for each support, with real and imaginary parts of unit variance."""
         shape = 2 * self._count, len(self._blocks[0][0])
-        return self.mix(_gaussian_quantiles(), random.integers(2**16, size=shape, dtype=np.uint16))
+        size = shape[0] * shape[1]
+        picks = random.integers(2**64, size=-(-size // 4), dtype=np.uint64).view(np.uint16)  # four to a draw
+        return self.mix(_gaussian_quantiles(), picks[:size].reshape(shape))
 
     def mix(self, values: Singles, picks: NDArray[np.uint16]) -> NDArray[np.complex64]:
         """The white noise is `values[picks]`: a column for each place and two rows for each frequency."""
-        white = np.einsum("re,rp->rep", self._weights, values.take(picks)).reshape(len(picks), -1).T
+        white = _weighted(values, picks, self._weights).reshape(len(picks), -1).T
         noise = np.empty(picks.shape[::-1], np.float32)
         for both, span in self._blocks:
             np.matmul(both, white[:, span], out=noise[:, span])
         return (noise[self._place_of] if len(noise) < len(self._place_of) else noise).view(np.complex64)
+
+
+@kernel
+def _weighted(values: Singles, picks: NDArray[np.uint16], weights: Singles) -> Singles:
+    """Each row of `values[picks]` twice: times the weight of its block's lower factor, and of its upper."""
+    white = np.empty((len(picks), 2, picks.shape[1]), np.float32)
+    for row in range(len(picks)):
+        lower, upper = weights[row, 0], weights[row, 1]
+        for place in range(picks.shape[1]):
+            value = values[picks[row, place]]
+            white[row, 0, place], white[row, 1, place] = lower * value, upper * value
+    return white
 
 
 def _factor(coherency: Floats) -> Singles:
@@ -107,5 +122,16 @@ class SpectralSampler:
         self._noise = CoherentNoise(field, frequency_hz[:kept])
 
     def draw(self, random: np.random.Generator) -> StationarySample:
-        transform = self._noise.draw(random) * self._gain
+        transform = _padded_product(self._noise.draw(random), self._gain, self._length // 2 + 1)
         return StationarySample(transform, self._length, self._count, self._time_step_s)
+
+
+@kernel
+def _padded_product(noise: NDArray[np.complex64], gain: Complexes, width: int) -> Complexes:
+    """In one pass, and at the full width, so that the inverse transform need not copy it."""
+    product = np.empty((len(gain), width), np.complex128)
+    for row in range(len(gain)):
+        for column in range(gain.shape[1]):
+            product[row, column] = noise[row, column] * gain[row, column]
+        product[row, gain.shape[1] :] = 0
+    return product

@@ -8,8 +8,8 @@ filters, which run side by side in the processor's vector lanes, and no samples.
 The ground is at rest until one step before the first sample. Peaks are those within the record.
 """
 
+import math
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -53,15 +53,7 @@ class FilterBank:
 
     def peaks(self, acceleration_gal: Floats) -> Floats:
         """The largest absolute response of each filter."""
-        return self.marks(_in_blocks(acceleration_gal, 1))[0, 3]
-
-    def marks(self, blocks: Floats) -> Floats:
-        """Blocks by 4 by filters: w[n−3], w[n−2] and w[n−1] as a block begins, and the peak within it."""
-        count = self.taps.shape[1]
-        lanes, marks = np.zeros((10, count + -count % 8)), np.empty((len(blocks), 4, count))
-        lanes[:2, :count], lanes[2:6, :count] = self.poles, self.taps
-        _run_lanes(blocks, lanes, marks)
-        return marks
+        return _run_lanes(_in_blocks(acceleration_gal, 1), self.poles, self.taps)[0, 3]
 
 
 def response_spectrum(
@@ -130,38 +122,50 @@ def filter_bank(
     if not 0 <= damping < 1:
         raise InputError(f"Damping is a share of critical, from 0 to below 1 (0.05 is 5%), not {damping:g}.")
     require_choice("response", response, Response)
-    return _designed(float(time_step_s), periods.tobytes(), float(damping), response, readings)
+    pseudo = response not in ("sv", "sa")
+    return FilterBank(
+        *_design(
+            np.array(periods), float(damping), float(time_step_s), readings, _DERIVATIVES[response], pseudo
+        )
+    )
 
 
-@lru_cache(maxsize=8)  # a step asks for the same filters record after record
-def _designed(
-    time_step_s: float, packed_periods: bytes, damping: float, response: Response, readings: int
-) -> FilterBank:
-    periods = np.frombuffer(packed_periods)
-    parts = np.clip(np.ceil(readings * time_step_s / periods - 1e-9), 1, _MOST_PARTS).astype(np.int64)
-    starts = np.concatenate([[0], np.cumsum(parts)])
-    owner = np.repeat(np.arange(periods.size), parts)
-    instant = time_step_s * (1 - (np.arange(owner.size) - starts[owner]) / parts[owner])
+@kernel
+def _design(
+    periods: Floats, damping: float, step: float, readings: int, derivatives: int, pseudo: bool
+) -> tuple[Floats, Floats, NDArray[np.int64]]:
+    """Each oscillator's filters read it at even instants within the step."""
 
-    # The mode q' = λ q + a gives every response as Re(weight · q).
-    omega = 2 * np.pi / periods[owner]
-    root = omega * complex(-damping, np.sqrt(1 - damping**2))
-    factor = (root if response in ("sv", "sa") else omega) ** _DERIVATIVES[response]
-    weight = factor * 1j / root.imag
-
-    def advance(span: Floats | float) -> tuple[NDArray[np.complex128], ...]:
+    def advance(root: complex, span: float) -> tuple[complex, complex, complex]:
         """q, `span` into a step, as multiples of q and a at its start and of a at its end."""
-        growth = np.expm1(root * span)
-        late = (growth - root * span) / (root**2 * time_step_s)
+        z = root * span
+        shrink, turn = math.expm1(z.real), complex(-2 * math.sin(z.imag / 2) ** 2, math.sin(z.imag))
+        growth = shrink + turn + shrink * turn  # exp(z) − 1, with no loss of digits
+        late = (growth - z) / (root * root * step)
         return growth + 1, growth / root - late, late
 
-    pole, early, late = advance(time_step_s)
-    carried, early_part, late_part = advance(instant)
-    # Over the first pole q has three taps; the conjugate pole makes the denominator real.
-    a, b = late_part, early_part - pole * late_part + carried * late
-    c, other = carried * early - pole * early_part, pole.conj()
-    taps = (weight * np.array([a, b - other * a, c - other * b, -other * c])).real
-    return FilterBank(np.array([2 * pole.real, -(abs(pole) ** 2)]), np.ascontiguousarray(taps), starts)
+    starts = np.zeros(periods.size + 1, np.int64)
+    for i, period in enumerate(periods):
+        starts[i + 1] = starts[i] + math.ceil(min(max(readings * step / period - 1e-9, 1), _MOST_PARTS))
+    poles, taps = np.empty((2, starts[-1])), np.empty((4, starts[-1]))
+    for i, period in enumerate(periods):
+        # The mode q' = λ q + a gives every response as Re(weight · q).
+        omega = 2 * math.pi / period
+        root = omega * complex(-damping, math.sqrt(1 - damping**2))
+        weight = 1j / root.imag
+        for _ in range(derivatives):
+            weight *= omega if pseudo else root
+        pole, early, late = advance(root, step)
+        parts, other = starts[i + 1] - starts[i], pole.conjugate()
+        for k in range(starts[i], starts[i + 1]):
+            carried, early_part, late_part = advance(root, step * (1 - (k - starts[i]) / parts))
+            # Over the first pole q has three taps; the conjugate pole makes the denominator real.
+            a, b = late_part, early_part - pole * late_part + carried * late
+            c = carried * early - pole * early_part
+            poles[0, k], poles[1, k] = 2 * pole.real, -(pole * other).real
+            for j, tap in enumerate((a, b - other * a, c - other * b, -other * c)):
+                taps[j, k] = (weight * tap).real
+    return poles, taps, starts
 
 
 def _ground(acceleration_gal: ArrayLike, step: float, interpolation: Interpolation) -> tuple[Floats, float]:
@@ -185,7 +189,7 @@ def _rotated(first: Floats, second: Floats, bank: FilterBank) -> tuple[Floats, F
         raise InputError("The two horizontals differ in length.")
     count = max(1, min(first.size // _SHORTEST_BLOCK, _MOST_MARKS // bank.taps.shape[1]))
     grounds = _in_blocks(first, count), _in_blocks(second, count)
-    marks = bank.marks(grounds[0]), bank.marks(grounds[1])
+    marks = _run_lanes(grounds[0], bank.poles, bank.taps), _run_lanes(grounds[1], bank.poles, bank.taps)
     peaks = _run_rotated(*grounds, *marks, bank.poles, bank.taps, bank.starts, _COSINES, _SINES)
     peaks.sort(axis=1)
     one, other = (np.maximum.reduceat(each[:, 3].max(axis=0), bank.starts[:-1]) for each in marks)
@@ -198,29 +202,42 @@ def _in_blocks(samples: Floats, count: int) -> Floats:
 
 
 @kernel
-def _run_lanes(blocks: Floats, lanes: Floats, marks: Floats) -> None:
-    """Rows of `lanes`: two poles, four taps, three past values of w, the peak. Four samples to a visit."""
+def _run_lanes(blocks: Floats, poles: Floats, taps: Floats) -> Floats:
+    """Marks, as blocks by 4 by filters: w[n−3], w[n−2] and w[n−1] as a block begins, and its peak.
+
+    Rows of `lanes`: two poles, three taps, three past values of w, the peak. Four samples to a visit.
+    """
+    count = taps.shape[1]
+    lanes, marks = np.zeros((9, count + -count % 8)), np.empty((len(blocks), 4, count))
+    first = np.empty(count)
+    for i in range(count):
+        # Dividing by the first tap spares one multiplication in six. One of zero becomes merely negligible.
+        first[i] = taps[0, i] if taps[0, i] else 1e-100
+        lanes[0, i], lanes[1, i] = poles[0, i], poles[1, i]
+        for j in range(1, 4):
+            lanes[1 + j, i] = taps[j, i] / first[i]
     for b, ground in enumerate(blocks):
-        for i in range(marks.shape[2]):
-            marks[b, 0, i], marks[b, 1, i], marks[b, 2, i] = lanes[6, i], lanes[7, i], lanes[8, i]
+        for i in range(count):
+            marks[b, 0, i], marks[b, 1, i], marks[b, 2, i] = lanes[5, i], lanes[6, i], lanes[7, i]
         for n in range(0, ground.size, 4):
             a0, a1, a2, a3 = ground[n], ground[n + 1], ground[n + 2], ground[n + 3]
             for i in range(lanes.shape[1]):
                 p1, p2 = lanes[0, i], lanes[1, i]
-                t0, t1, t2, t3 = lanes[2, i], lanes[3, i], lanes[4, i], lanes[5, i]
-                back3, back2, back1 = lanes[6, i], lanes[7, i], lanes[8, i]
+                t1, t2, t3 = lanes[2, i], lanes[3, i], lanes[4, i]
+                back3, back2, back1 = lanes[5, i], lanes[6, i], lanes[7, i]
                 w0 = a0 + p2 * back2 + p1 * back1
                 w1 = a1 + p2 * back1 + p1 * w0
                 w2 = a2 + p2 * w0 + p1 * w1
                 w3 = a3 + p2 * w1 + p1 * w2
-                y0 = abs(t0 * w0 + t1 * back1 + t2 * back2 + t3 * back3)
-                y1 = abs(t0 * w1 + t1 * w0 + t2 * back1 + t3 * back2)
-                y2 = abs(t0 * w2 + t1 * w1 + t2 * w0 + t3 * back1)
-                y3 = abs(t0 * w3 + t1 * w2 + t2 * w1 + t3 * w0)
-                lanes[6, i], lanes[7, i], lanes[8, i] = w1, w2, w3
-                lanes[9, i] = max(lanes[9, i], max(max(y0, y1), max(y2, y3)))
-        for i in range(marks.shape[2]):
-            marks[b, 3, i], lanes[9, i] = lanes[9, i], 0
+                y0 = abs(w0 + t1 * back1 + t2 * back2 + t3 * back3)
+                y1 = abs(w1 + t1 * w0 + t2 * back1 + t3 * back2)
+                y2 = abs(w2 + t1 * w1 + t2 * w0 + t3 * back1)
+                y3 = abs(w3 + t1 * w2 + t2 * w1 + t3 * w0)
+                lanes[5, i], lanes[6, i], lanes[7, i] = w1, w2, w3
+                lanes[8, i] = max(lanes[8, i], max(max(y0, y1), max(y2, y3)))
+        for i in range(count):
+            marks[b, 3, i], lanes[8, i] = lanes[8, i] * abs(first[i]), 0
+    return marks
 
 
 @kernel
