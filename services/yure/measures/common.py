@@ -10,7 +10,7 @@ from yure.errors import InputError
 from yure.measures.energy import arias_intensity_m_s, significant_duration_s
 from yure.measures.intensity import jma_intensity, si_value_cm_s
 from yure.record import Record
-from yure.signal.integration import usable_motion
+from yure.signal.integration import RAW_LOW_CUT_HZ, motions
 from yure.signal.processing import ground_acceleration
 from yure.signal.rotation import rotate
 
@@ -42,13 +42,13 @@ def common_measures(record: Record) -> CommonMeasures:
         arias = {name: arias_intensity_m_s(gal[name], step) for name in names}
         strongest = max(names, key=lambda name: arias[name])
         try:
-            motions = [usable_motion(record, name) for name in names]
+            moved = motions(record, names, RAW_LOW_CUT_HZ if record.raw else None)
         except InputError:  # sampled too slowly, or too briefly, for the filter
-            motions = []
+            moved = []
         return CommonMeasures(
             pga_gal=_known(lambda: max(abs(gal[name]).max() for name in names)),
-            pgv_cm_s=_known(lambda: max((abs(m.velocity_cm_s).max() for m in motions), default=math.nan)),
-            pgd_cm=_known(lambda: max((abs(m.displacement_cm).max() for m in motions), default=math.nan)),
+            pgv_cm_s=_known(lambda: max((abs(m.velocity_cm_s).max() for m in moved), default=math.nan)),
+            pgd_cm=_known(lambda: max((abs(m.displacement_cm).max() for m in moved), default=math.nan)),
             jma_intensity=_known(lambda: jma_intensity(list(gal.values()), step)) if len(gal) == 3 else None,
             si_cm_s=_known(lambda: max(si_value_cm_s(gal[name], step) for name in names)),
             arias_m_s=_known(lambda: arias[strongest]),

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from yure.measures.common import at_right_angles
 from yure.record import Floats, Record
-from yure.signal.integration import filtered_motion, motion
+from yure.signal.integration import motions
 from yure.signal.oscillator import Interpolation, Response, paired_spectra, response_spectrum, rotated_peak
 from yure.signal.processing import ground_acceleration
 from yure.signal.smoothing import fourier_amplitude, konno_ohmachi, parzen
@@ -19,11 +19,8 @@ def directional_peaks(record: Record, low_cut_hz: float | None) -> list[dict[str
     """Peak acceleration, velocity and displacement. The last two are of what lies above the corner."""
 
     def histories(of: Record) -> dict[str, tuple[Floats, Floats, Floats]]:
-        found = {}
-        for name in of.component_names:
-            one = filtered_motion(of, name, low_cut_hz) if low_cut_hz else motion(of, name)
-            found[name] = ground_acceleration(of, name), one.velocity_cm_s, one.displacement_cm
-        return found
+        each = zip(of.component_names, motions(of, of.component_names, low_cut_hz), strict=True)
+        return {name: (ground_acceleration(of, name), m.velocity_cm_s, m.displacement_cm) for name, m in each}
 
     own, square = histories(record), at_right_angles(record)
     peaks = [{name: float(abs(series[i]).max()) for name, series in own.items()} for i in range(3)]

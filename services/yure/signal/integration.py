@@ -1,5 +1,6 @@
 """Acceleration, velocity and displacement of a record, each consistent with the others."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,13 +60,23 @@ def motion(record: Record, name: str) -> Motion:
 
 def filtered_motion(record: Record, name: str, low_cut_hz: float = RAW_LOW_CUT_HZ) -> Motion:
     """A component less its mean, tapered 1% at each end, high-passed with zero phase, then integrated."""
+    return motions(record, [name], low_cut_hz)[0]
+
+
+def motions(record: Record, names: Sequence[str], low_cut_hz: float | None) -> list[Motion]:
+    """`filtered_motion` of each or, with no corner, `motion`. Transforming them together is faster."""
+    if low_cut_hz is None:
+        return [motion(record, name) for name in names]
     step = record.time_step_s
-    gal = acceleration(record, name)
-    gal = band_pass(taper(gal - gal.mean(), 0.01), step, low_cut_hz, order=_ORDER, keep_padding=True)
-    velocity = integrate(gal, step)
+    gal = np.array([acceleration(record, name) for name in names])
+    gal = taper(gal - gal.mean(axis=1, keepdims=True), 0.01)
+    gal = band_pass(gal, step, low_cut_hz, order=_ORDER, keep_padding=True)
     pad = padding_count(step, low_cut_hz, _ORDER)
-    inside = slice(pad, pad + record.sample_count)
-    return Motion(gal[inside], velocity[inside], integrate(velocity, step)[inside])
+    gal = gal[
+        :, : pad + record.sample_count
+    ]  # the transient before the record counts; that after it does not
+    velocity = integrate(gal, step)
+    return list(map(Motion, gal[:, pad:], velocity[:, pad:], integrate(velocity, step)[:, pad:]))
 
 
 def usable_motion(record: Record, name: str) -> Motion:
