@@ -53,7 +53,7 @@ def test_sign_in_upload_run_see_the_figure_and_download(page, site, downloads):
 
     follow(page, "Use in a new job")
     follow(page, "Process records")
-    page.get_by_label("Low (Hz)").fill("0.25")
+    page.get_by_label("Low cut (Hz)").fill("0.25")
     press(page, "Run")
     expect(page.get_by_role("link", name="Open the report")).to_be_visible()  # with no reload
     expect(page.locator(".plot .scatterlayer path.js-line")).to_have_count(9)
