@@ -6,6 +6,7 @@ import os
 import secrets
 import tempfile
 import time
+import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
@@ -16,6 +17,7 @@ from urllib.parse import quote
 import numpy as np
 
 from yure.batch.text import load_batch
+from yure.formats.text import find_encoding, is_doubtful
 from yure.record import Component, Record, header_fields
 from yure_cli.batch_files import LocalFile, files_at, with_file_ids
 from yure_cli.home import Home
@@ -217,7 +219,14 @@ def read_batch(batch: Json | PathLike) -> tuple[Any, Path]:
     """A batch's JSON values, and the folder that its paths start from."""
     if isinstance(batch, dict):
         return json.loads(json.dumps(batch, default=_plain)), Path()
-    return load_batch(Path(batch).read_bytes()), Path(batch).parent
+    content = Path(batch).read_bytes()
+    document = load_batch(content)
+    if is_doubtful(encoding := find_encoding(content)):
+        doubt = (
+            f"{batch} is not UTF-8, and was read as {encoding}. If its words look wrong, save it as UTF-8."
+        )
+        warnings.warn(doubt, stacklevel=1)  # from here, so that it is shown once however often it is read
+    return document, Path(batch).parent
 
 
 def _plain(value: Any) -> Any:

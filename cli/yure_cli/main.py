@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -81,6 +82,7 @@ app.add_typer(token, name="token", rich_help_panel="Service")
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no reason to fail
         sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = lambda message, *_, **__: f"yure: {message}\n"
     # Imports make many objects that never become garbage. Collecting less often, and not on the way out,
     # takes about a second off a run.
     gc.set_threshold(30_000)

@@ -85,5 +85,13 @@ def test_a_colleague_sees_the_servers_workers(server, tmp_path):
     assert pool["name"] in yure("workers", env=env).stdout
 
 
+@pytest.mark.parametrize("encoding, count", [("cp1251", 1), ("utf-8", 0)])
+def test_a_guessed_encoding_of_a_batch_file_is_said(tmp_path, encoding, count):
+    text = "name: Мост\nsteps: {a: {kind: phase_synthesis, magnitude: 7, distance_km: 50}}"
+    (tmp_path / "batch.yaml").write_text(text, encoding=encoding)
+    done = yure("check", tmp_path / "batch.yaml", env=clean_environment(home=tmp_path))
+    assert done.returncode == 0 and done.stderr.count("is not UTF-8, and was read as") == count
+
+
 def test_an_empty_list_points_to_the_demos_own_database(tmp_path):
     assert "--home yure-demo/data" in yure("list", env=clean_environment(home=tmp_path)).stdout

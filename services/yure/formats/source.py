@@ -11,7 +11,7 @@ from typing import BinaryIO
 from yure.errors import InputError
 from yure.formats.cells import Decimal
 from yure.formats.labels import Direction, Unit
-from yure.formats.text import decode_text, find_encoding, guess_warning, plain, unix_lines
+from yure.formats.text import decode_text, find_encoding, guess_warning, is_doubtful, plain, unix_lines
 from yure.record import MAX_SAMPLES, Floats, Header
 
 MAX_FILE_MB = 256  # of a file that is read whole, as all but archives are
@@ -87,7 +87,7 @@ class Source:
     @cached_property
     def text(self) -> str:
         encoding = find_encoding(self.content, self.options.encoding)
-        if not (self.options.encoding or encoding.startswith(("utf", "cp932", "cp1252"))):
+        if not self.options.encoding and is_doubtful(encoding):
             self.notes.append(guess_warning(encoding))
         return unix_lines(plain(decode_text(self.content, encoding)))
 

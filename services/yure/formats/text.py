@@ -53,6 +53,11 @@ def find_encoding(content: bytes, encoding: str | None = None) -> str:
     return "utf-8" if _mostly_utf8(sample) else _code_page(sample)
 
 
+def is_doubtful(encoding: str) -> bool:
+    """Whether `find_encoding` can have taken a few words of another code page for this one."""
+    return not encoding.startswith(("utf", "cp932", "cp1252"))
+
+
 def guess_warning(encoding: str) -> str:
     return f"It is not UTF-8, and was read as {encoding}. If its words look wrong, give encoding."
 
