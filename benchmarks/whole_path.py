@@ -19,8 +19,6 @@ from yure.formats.nied import knet_files
 from yure.record import Component
 from yure_cli.synthetic import write_downloads
 
-FACTORS = (1, 10)
-
 
 def write_download(folder: Path, stations: int) -> Path:
     """One earthquake of 112 s at many stations, as one archive."""
@@ -66,7 +64,7 @@ def measure(folder: Path, step: dict) -> str:
 
 
 def whole_path() -> None:
-    for factor in FACTORS:
+    for factor in (1, 10):
         with tempfile.TemporaryDirectory() as scratch:
             folder, stations, motions = Path(scratch), 100 * factor, 1000 * factor
             download = write_download(folder, stations)

@@ -2,15 +2,13 @@
 
 import hashlib
 import io
-from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, BinaryIO
 
 import sqlalchemy as sa
 
 from yure.identity import content_id
-from yure_db import objects, tables
-from yure_db.columns import Row
+from yure_db import objects
 from yure_db.database import Database
 from yure_db.encoding import compress, decompress
 from yure_db.objects import Encoded
@@ -72,14 +70,6 @@ class FileWriter:
             objects.save(connection, files, self._owner)
 
         self._database.write(save)
-
-
-def newest(connection: sa.Connection, before: int | None, limit: int, *, unused: bool) -> Sequence[Row]:
-    stored = tables.objects
-    query = sa.select(stored).where(stored.c.type == "file").order_by(stored.c.number.desc()).limit(limit)
-    if unused:
-        query = query.where(~sa.exists().where(tables.inputs.c.object_id == stored.c.id))
-    return connection.execute(query if before is None else query.where(stored.c.number < before)).all()
 
 
 def open_file(database: Database, id: str) -> BinaryIO:

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from yure_db.columns import Now, Row, insert_new, slices
 from yure_db.errors import NotFound
-from yure_db.tables import MEASURES, blobs, object_blobs, objects, record_tags, records
+from yure_db.tables import MEASURES, blobs, inputs, object_blobs, objects, record_tags, records
 
 _ROW = sa.select(objects).where(objects.c.id == sa.bindparam("id"), objects.c.type == sa.bindparam("type"))
 _BLOBS = (
@@ -133,12 +133,15 @@ def newest(
     *,
     name: str | None = None,
     model_type: str | None = None,
+    unused: bool = False,
 ) -> Sequence[Row]:
     query = sa.select(objects).where(objects.c.type == type).order_by(objects.c.number.desc()).limit(limit)
     if name:
         query = query.where(objects.c.name.icontains(name, autoescape=True))
     if model_type:
         query = query.where(objects.c.details == {"type": model_type})
+    if unused:
+        query = query.where(~sa.exists().where(inputs.c.object_id == objects.c.id))
     return connection.execute(query if before is None else query.where(objects.c.number < before)).all()
 
 

@@ -52,7 +52,7 @@ def list_files(
     service: TheService, unused: bool = False, cursor: Cursor = None, limit: Limit = 50
 ) -> Page[shapes.StoredFile]:
     """Uploads and the members of archives, newest first. With `unused`, those that no batch names."""
-    rows = service.database.read(files.newest, cursor, limit + 1, unused=unused)
+    rows = service.database.read(objects.newest, "file", cursor, limit + 1, unused=unused)
     return page(rows, limit, _stored_file, lambda row: row.number)
 
 

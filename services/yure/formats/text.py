@@ -103,9 +103,8 @@ def _code_page(sample: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(map(len, runs)) <= 2 * len(runs):  # accents and signs, scattered among ASCII letters
         return "cp1252" if _decoded(sample, "cp1252") is not None else "latin-1"
-    rows = [
-        pair[0] for pair in re.findall(rb"[\x80-\xff].", sample) if pair[0] not in b"\xa1\xa3"
-    ]  # no signs
+    # The first byte of each character that is not a sign.
+    rows = [pair[0] for pair in re.findall(rb"[\x80-\xff].", sample) if pair[0] not in b"\xa1\xa3"]
     for encoding, (strict, last, share) in _DOUBLE_BYTE.items():
         if sum(0xB0 <= row <= last for row in rows) > share * len(rows) and _decoded(sample, strict):
             return encoding

@@ -72,9 +72,8 @@ def motions(record: Record, names: Sequence[str], low_cut_hz: float | None) -> l
     gal = taper(gal - gal.mean(axis=1, keepdims=True), 0.01)
     gal = band_pass(gal, step, low_cut_hz, order=_ORDER, keep_padding=True)
     pad = padding_count(step, low_cut_hz, _ORDER)
-    gal = gal[
-        :, : pad + record.sample_count
-    ]  # the transient before the record counts; that after it does not
+    # The transient before the record counts; that after it does not.
+    gal = gal[:, : pad + record.sample_count]
     velocity = integrate(gal, step)
     return list(map(Motion, gal[:, pad:], velocity[:, pad:], integrate(velocity, step)[:, pad:]))
 

@@ -38,8 +38,10 @@ def pick_first_motion(record: Record) -> Pick:
     # Padding or a taper makes the noise itself begin with a rise, so look past them.
     still = int(np.diff(samples).any(axis=0).argmax())
     pick = _pick_from(record, samples, still, _QUIET) or Pick(still * step)
+    if record.raw and record.origin != "processed":
+        return pick
     faded = still + min(round(_TAPERED * record.sample_count), (_power(samples).size - still) // 3)
-    if (record.origin == "processed" or not record.raw) and pick.time_s < faded * step:
+    if pick.time_s < faded * step:
         return _pick_from(record, samples, faded, 0) or pick
     return pick
 
