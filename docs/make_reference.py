@@ -4,8 +4,8 @@ import inspect
 from pathlib import Path
 
 from yure.batch.describing import FieldHelp, field_help
-from yure.kinds.references import RecordQuery
-from yure.kinds.registry import get_kind, kind_names
+from yure.kinds.core.references import RecordQuery
+from yure.kinds.core.registry import get_kind, kind_names
 
 PAGE = Path(__file__).with_name("kinds.md")
 

@@ -13,8 +13,8 @@ import typer
 
 import yure_cli
 from yure.batch.schema import batch_schema
-from yure.kinds.references import RecordQuery
-from yure.kinds.registry import PUBLISHED_MODELS, get_kind, kind_names
+from yure.kinds.core.references import RecordQuery
+from yure.kinds.core.registry import PUBLISHED_MODELS, get_kind, kind_names
 from yure_api.app import create_app
 from yure_cli.main import app
 from yure_worker.settings import Settings

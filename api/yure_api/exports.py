@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 from yure.errors import InputError
-from yure.formats.export import ExportFormat, ExportUnit, export_records
-from yure.formats.opensees import opensees_files
+from yure.formats.writers.export import ExportFormat, ExportUnit, export_records
+from yure.formats.writers.opensees import opensees_files
 from yure.record import Record, component_to_json, header_to_json
 from yure_api import reading
 from yure_db.store import SqlStore

@@ -5,11 +5,11 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from yure.figures.base import Figure, StepView
-from yure.figures.draw import figures_for
-from yure.kinds.base import Kind
-from yure.kinds.references import RecordFilter
-from yure.kinds.registry import get_kind
+from yure.figures.style import Figure, StepView
+from yure.kinds.core.drawing import figures_for
+from yure.kinds.core.kind import Kind
+from yure.kinds.core.references import RecordFilter
+from yure.kinds.core.registry import get_kind
 from yure_api import shapes
 from yure_db import objects, results, search
 from yure_db.columns import Row

@@ -7,12 +7,12 @@ import numpy as np
 from harness import Row, best_times
 from yure.broadband import Fault, Site, fault_motion
 from yure.broadband.cells import Cells
-from yure.kinds.common.scenario import M8_FAULT
+from yure.kinds.shared.fault_and_sites import M8_FAULT
 from yure.multipoint import CloughPenzien, HarichandranVanmarcke, SpectralSampler, WaveField
 from yure.multipoint.autoregression import run_autoregression
 from yure.record import Record
 from yure.signal.integration import motion
-from yure.signal.noise import generator
+from yure.signal.random_streams import generator
 
 FINE_FAULT = Path(__file__).parents[2] / "tests/library/reference/m8-haskell-waveforms.csv"
 SUPPORTS, SAMPLES, STEP_S, SPACING_M = 50, 8192, 0.01, 20.0

@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from pydantic_core import to_json
 
-from yure.formats.export import safe_name
+from yure.formats.writers.export import safe_name
 from yure_cli.client import Client, Json
 from yure_cli.motion_files import write_motions
 from yure_cli.progress import counting

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from yure.batch.parsing import Batch
 from yure.batch.problems import InvalidBatch, Problem
 from yure.identity import content_id
-from yure.kinds.references import RecordQuery
+from yure.kinds.core.references import RecordQuery
 from yure_db import objects, search
 from yure_db.columns import Now, insert_new
 from yure_db.errors import Conflict, OverQuota

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import sqlalchemy as sa
 
-from yure.kinds.references import RecordFilter
+from yure.kinds.core.references import RecordFilter
 from yure_db import objects as stored
 from yure_db.columns import Row, slices
 from yure_db.tables import MEASURES, objects, record_tags, records

@@ -1,11 +1,11 @@
-"""The database as kinds and figures see it: `yure.kinds.base.Store`."""
+"""The database as kinds and figures see it: `yure.kinds.core.kind.Store`."""
 
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
-from yure.kinds.base import Limits
+from yure.kinds.core.kind import Limits
 from yure.model import Model
 from yure.record import Record, RecordEntry
 from yure.table import Table

@@ -14,7 +14,7 @@ from yure.batch.parsing import parse_batch
 from yure.batch.problems import InvalidBatch
 from yure.batch.schema import batch_schema
 from yure.batch.text import load_batch
-from yure.kinds.registry import get_kind, kind_names
+from yure.kinds.core.registry import get_kind, kind_names
 from yure_cli.batch_files import with_file_ids
 
 CLEAN = """\

@@ -13,7 +13,7 @@ from yure.broadband import Donor, Fault, Scenario, Site, noda_uwabe_gal, synthes
 from yure.broadband.bands import BANDS, fault_gain
 from yure.broadband.peaks import combined_swing, long_period_seismograph
 from yure.errors import InputError
-from yure.kinds.common.scenario import M8_FAULT
+from yure.kinds.shared.fault_and_sites import M8_FAULT
 from yure.record import Component, Event, Record, Station
 from yure.signal.integration import motion
 from yure.signal.processing import filter_band

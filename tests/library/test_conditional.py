@@ -11,7 +11,7 @@ from support.data import DATA, needs_data
 from support.fields import ensemble, harichandran_vanmarcke, lagged_coherency, line_of_supports
 from yure.broadband import Fault, Site, fault_motion
 from yure.errors import InputError
-from yure.kinds.common.scenario import M8_FAULT
+from yure.kinds.shared.fault_and_sites import M8_FAULT
 from yure.model import Model
 from yure.record import Component, Record
 from yure.signal.integration import motion

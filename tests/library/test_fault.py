@@ -10,7 +10,7 @@ from pytest import approx
 from yure.broadband import Fault, Site, fault_motion, half_space_offset_cm
 from yure.broadband.cells import Cells
 from yure.errors import InputError
-from yure.kinds.common.scenario import M8_FAULT
+from yure.kinds.shared.fault_and_sites import M8_FAULT
 from yure.record import Record
 from yure.signal.integration import motion
 

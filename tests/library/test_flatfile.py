@@ -7,7 +7,7 @@ import pytest
 
 from support.data import DATA, needs_data
 from yure.errors import InputError
-from yure.formats.flatfile import read_flatfile
+from yure.formats.tabular.flatfile import read_flatfile
 
 TEXT = "event,station,magnitude,pga\nE1,築館 1,7.1,1392.5\nE1,007,7.1,3.2e-6\nE2,相馬市中村,6.2,-999\n"
 COLUMNS = {

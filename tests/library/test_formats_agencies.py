@@ -16,7 +16,7 @@ from support.data import DATA, needs_data
 from support.format_samples import AGENCY_TEXTS, EW, NS, UD, only_record, read_files, refusal
 from yure.errors import InputError
 from yure.formats import read
-from yure.formats.fields import aligned_integers
+from yure.formats.readers.fields import aligned_integers
 from yure.signal.integration import motion
 
 OTHER = DATA / "other-formats"
@@ -263,7 +263,7 @@ def test_large_counts_do_not_overflow():
 
 def test_without_obspy_the_message_says_what_to_install(monkeypatch):
     content = written("MSEED", trace(noise(100)))
-    monkeypatch.setattr("yure.formats.seed.find_spec", lambda name: None)
+    monkeypatch.setattr("yure.formats.readers.miniseed_sac.find_spec", lambda name: None)
     assert "yure[obspy]" in refusal({"a": content}, unit="counts")
 
 

@@ -16,7 +16,7 @@ from support.local import Local
 from yure.batch.problems import InvalidBatch
 from yure.errors import InputError
 from yure.formats import export_records, read
-from yure.kinds.base import Limits
+from yure.kinds.core.kind import Limits
 
 
 def station(code="ABC001"):
@@ -53,7 +53,7 @@ def imported(local, files, **parameters):
 
 @pytest.fixture
 def tiny_jobs(monkeypatch):
-    monkeypatch.setattr("yure.kinds.import_records.kind._JOB_BYTES", 1)
+    monkeypatch.setattr("yure.kinds.import_records.run._JOB_BYTES", 1)
 
 
 def test_a_record_is_the_same_however_it_came_and_is_listed_once(local, tiny_jobs):

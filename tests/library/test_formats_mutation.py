@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from support import format_samples as samples
 from support.local import Local
 from yure.formats import export_records
-from yure.kinds.import_records.kind import KIND, Import
+from yure.kinds.import_records.run import KIND, Import
 from yure.record import Station, header_to_json
 
 WORDS = [

@@ -10,7 +10,7 @@ from pytest import approx
 
 from support.format_samples import EW, NS, UD, npy, only_record, read_files, refusal, table
 from yure.errors import InputError
-from yure.formats.cells import parse_number, read_sheet
+from yure.formats.tabular.cells import parse_number, read_sheet
 from yure.formats.text import decode_text
 
 CLEAN = table()

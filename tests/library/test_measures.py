@@ -12,7 +12,7 @@ from support.data import DATA, needs_data
 from yure import measures
 from yure.errors import InputError
 from yure.formats import export_records
-from yure.kinds.common.ranges import rounded
+from yure.kinds.shared.ranges import rounded
 from yure.measures.intensity import intensity_of_level
 from yure.phase import measure_delays, record_window
 from yure.record import Component, Event, Record, Station

@@ -7,7 +7,7 @@ from scipy import signal
 
 from support.fields import ensemble, harichandran_vanmarcke, lagged_coherency, line_of_supports
 from yure.errors import InputError
-from yure.kinds.multipoint import kind as multipoint
+from yure.kinds.multipoint import run as multipoint
 from yure.measures import response_spectrum
 from yure.multipoint import CloughPenzien, GotoKameda, HarichandranVanmarcke, LucoWong, WaveField
 from yure.multipoint.autoregression import fit_autoregression, run_autoregression

@@ -15,8 +15,8 @@ from pytest import approx
 from support.fields import line_of_supports
 from yure.broadband import Fault, Site, fault_motion
 from yure.errors import InputError
-from yure.formats.opensees import opensees_files
-from yure.kinds.common.scenario import M8_FAULT
+from yure.formats.writers.opensees import opensees_files
+from yure.kinds.shared.fault_and_sites import M8_FAULT
 from yure.record import Record, Station
 from yure.signal.integration import motion
 

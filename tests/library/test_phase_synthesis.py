@@ -11,7 +11,7 @@ from support.data import DATA, needs_data
 from support.regional import observed, shaking
 from yure.batch.problems import InvalidBatch
 from yure.errors import InputError
-from yure.kinds.phase_synthesis.kind import KIND
+from yure.kinds.phase_synthesis.run import KIND
 from yure.matching import jra2017
 from yure.phase import NAKAO, PointSource, paper_synthesis, record_window
 from yure.phase.delay import BAND_CENTRES_HZ

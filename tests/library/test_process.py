@@ -11,7 +11,7 @@ from pytest import approx
 from support.data import DATA, needs_data
 from support.local import Local
 from yure.errors import InputError
-from yure.kinds.base import Limits
+from yure.kinds.core.kind import Limits
 from yure.record import Component, Event, Flag, Record, Station
 from yure.signal.integration import motion
 

@@ -14,7 +14,7 @@ from support.data import ROOT
 from yure import attenuation, broadband, matching, phase, site
 from yure.errors import InputError
 from yure.formats import read_table
-from yure.kinds.common.scenario import M8_FAULT
+from yure.kinds.shared.fault_and_sites import M8_FAULT
 from yure.record import Component, Record
 
 LINES = [

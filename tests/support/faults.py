@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from support.servers import kill_tree
 from yure.record import Component, Record
-from yure.signal.noise import generator
+from yure.signal.random_streams import generator
 from yure_db.tables import items, jobs, outputs, steps
 
 

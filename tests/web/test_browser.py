@@ -11,7 +11,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
-from yure.kinds.registry import get_kind, kind_names
+from yure.kinds.core.registry import get_kind, kind_names
 
 expect = pytest.importorskip("playwright.sync_api").expect
 

@@ -9,9 +9,9 @@ import pytest
 from support.pages import links_of, text_of
 from yure.batch.parsing import parse_batch
 from yure.batch.text import load_batch
-from yure.kinds.registry import kind_names
+from yure.kinds.core.registry import kind_names
 from yure_api.web.digesting import digest
-from yure_api.web.pages.starting import examples
+from yure_api.web.pages.new_job import examples
 from yure_api.web.wording import label
 
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from support.pages import text_of
 from yure.batch.key_numbers import show
-from yure.kinds.registry import get_kind
+from yure.kinds.core.registry import get_kind
 from yure_api import reading
 from yure_api.web.report import report
 

@@ -8,8 +8,8 @@ from pydantic import BaseModel
 from yure import json_text
 from yure.errors import InputError
 from yure.identity import content_id
-from yure.kinds.base import motion_fields
-from yure.kinds.registry import get_kind
+from yure.kinds.core.kind import motion_fields
+from yure.kinds.core.registry import get_kind
 from yure.measures.common import common_measures
 from yure.record import Record
 from yure.version import exact_version

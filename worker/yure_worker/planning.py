@@ -7,9 +7,9 @@ from typing import Any
 from yure.batch.parsing import Step
 from yure.batch.resolving import Resolver
 from yure.errors import InputError
-from yure.kinds.base import Kind, Parameters
-from yure.kinds.references import RecordQuery, find_references
-from yure.kinds.registry import get_kind
+from yure.kinds.core.kind import Kind, Parameters
+from yure.kinds.core.references import RecordQuery, find_references
+from yure.kinds.core.registry import get_kind
 from yure_db import results, search
 from yure_db.batches import query_key
 from yure_db.database import Database

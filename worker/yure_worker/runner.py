@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from yure.errors import InputError
-from yure.kinds.base import Limits
+from yure.kinds.core.kind import Limits
 from yure.version import exact_version
 from yure_db import jobs
 from yure_db.database import Database

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter
 
 from yure.batch.schema import batch_schema
-from yure.kinds.registry import get_kind, kind_names
+from yure.kinds.core.registry import get_kind, kind_names
 from yure_api import shapes
 
 router = APIRouter(tags=["Kinds"], prefix="/v1")

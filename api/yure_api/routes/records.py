@@ -6,9 +6,9 @@ from fastapi.responses import StreamingResponse
 from pydantic import ConfigDict, Field, FiniteFloat
 
 from yure.figures.traces import record_figure
-from yure.formats.export import ExportUnit, motion_csv
-from yure.kinds.base import Name
-from yure.kinds.references import RecordFilter
+from yure.formats.writers.export import ExportUnit, motion_csv
+from yure.kinds.core.kind import Name
+from yure.kinds.core.references import RecordFilter
 from yure_api import reading, shapes
 from yure_api.access import Member
 from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends, zipped

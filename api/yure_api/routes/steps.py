@@ -3,8 +3,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends
 from fastapi.responses import StreamingResponse
 
-from yure.formats.export import ExportUnit
-from yure.kinds.registry import get_kind
+from yure.formats.writers.export import ExportUnit
+from yure.kinds.core.registry import get_kind
 from yure_api import reading, shapes
 from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends, zipped
 from yure_api.exports import Format, exported

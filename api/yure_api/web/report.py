@@ -11,8 +11,8 @@ from typing import Any
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
-from yure.figures.base import Figure
-from yure.kinds.registry import get_kind
+from yure.figures.style import Figure
+from yure.kinds.core.registry import get_kind
 from yure_api import reading, shapes
 from yure_api.problems import documented
 from yure_api.routes.kinds import describe

@@ -6,8 +6,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from yure.figures.base import Figure
-from yure.kinds.registry import get_kind
+from yure.figures.style import Figure
+from yure.kinds.core.registry import get_kind
 from yure_api import reading, shapes
 from yure_db import results
 from yure_db.columns import Row

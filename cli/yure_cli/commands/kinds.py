@@ -14,7 +14,7 @@ def kinds(
     import yaml
 
     from yure.batch.describing import field_help
-    from yure.kinds.registry import get_kind, kind_names
+    from yure.kinds.core.registry import get_kind, kind_names
     from yure_cli import terminal
 
     out = terminal.console()

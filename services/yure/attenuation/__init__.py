@@ -1,14 +1,14 @@
 """Attenuation relations: how the size of ground motion depends on magnitude and distance."""
 
-from yure.attenuation.diagnostics import cross_validate, residuals_on
-from yure.attenuation.fitting import fit_relation
 from yure.attenuation.forms import joyner_boore, kawashima, linear_form
-from yure.attenuation.ground import ground_class, ground_period_s
 from yure.attenuation.measure import Measure
 from yure.attenuation.observations import observe_table
-from yure.attenuation.published import HOKKAIDO, JRA_1990
+from yure.attenuation.published.table import HOKKAIDO, JRA_1990
 from yure.attenuation.recorded import observe_records
+from yure.attenuation.regression.diagnostics import cross_validate, residuals_on
+from yure.attenuation.regression.fitting import fit_relation
 from yure.attenuation.relation import AttenuationModel, Relation
+from yure.site.ground_classes import ground_class, ground_period_s
 
 __all__ = [
     "HOKKAIDO",

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from pydantic import TypeAdapter
 
 from yure.attenuation.forms import Form
-from yure.attenuation.ground import CLASS_NAMES
 from yure.attenuation.measure import SPECTRAL, Measure
 from yure.attenuation.variables import Variables
 from yure.errors import InputError, suggest
 from yure.model import Model
 from yure.record import Floats, GroundClass
+from yure.site.ground_classes import CLASS_NAMES
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from yure.errors import InputError, suggest
-from yure.kinds.references import Path
+from yure.kinds.core.references import Path
 
 _PLAINER = {
     "float_parsing": "Input should be a valid number",

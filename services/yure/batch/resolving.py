@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from yure.errors import InputError, suggest
-from yure.kinds.base import Parameters
-from yure.kinds.references import Path, RecordQuery, Reference, Selection, replace_references
+from yure.kinds.core.kind import Parameters
+from yure.kinds.core.references import Path, RecordQuery, Reference, Selection, replace_references
 
 _STORED_BEFORE = ' A query with no `from: "@step"` sees only the observed records stored before the batch.'
 

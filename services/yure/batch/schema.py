@@ -6,7 +6,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from yure.batch.parsing import MOST_STEPS
-from yure.kinds.registry import get_kind, kind_names
+from yure.kinds.core.registry import get_kind, kind_names
 
 Schema = dict[str, Any]
 _SWEEP = {

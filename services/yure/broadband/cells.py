@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yure.broadband.fault import Fault, Site
 from yure.record import Floats
+from yure.source.fault import Fault, Site
 
 _CELLS_PER_DISTANCE = 25  # the midpoint rule is then good to about 0.1%
 _CHUNK = 16_384  # cells at a time, so that the work stays in the cache

@@ -12,12 +12,12 @@ import numpy as np
 import scipy
 
 from yure.broadband.cells import Cells
-from yure.broadband.fault import Fault, Site
 from yure.broadband.okada import half_space_offset_cm
 from yure.errors import InputError
 from yure.record import Component, Floats
 from yure.signal.filters import cosine_ramp
 from yure.signal.integration import integrate
+from yure.source.fault import Fault, Site
 
 MOST_CELLS = 10_000_000
 HIGHEST_SHARE = 0.4  # of the Nyquist frequency, so that the fade is over before it

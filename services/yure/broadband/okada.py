@@ -3,8 +3,8 @@
 import numpy as np
 
 from yure.broadband.cells import Cells
-from yure.broadband.fault import Fault, Site
 from yure.record import Floats
+from yure.source.fault import Fault, Site
 
 
 def half_space_offset_cm(fault: Fault, site: Site) -> Floats:

@@ -9,7 +9,6 @@ import scipy
 
 from yure.broadband.bands import BANDS, FAULT_TAPER_S, fault_gain
 from yure.broadband.donors import Donor
-from yure.broadband.fault import Fault, Site
 from yure.broadband.haskell import fault_motion
 from yure.broadband.peaks import noda_uwabe_gal, surface_wave_cm, tsuboi_cm
 from yure.errors import InputError
@@ -17,6 +16,7 @@ from yure.record import Floats
 from yure.signal.filters import cosine_ramp
 from yure.signal.integration import integrate
 from yure.signal.pulses import acceleration_of_pulse
+from yure.source.fault import Fault, Site
 
 _FILTER_PADDING_S = 400.0  # the transition from 30 to 50 s rings for minutes
 

@@ -2,7 +2,7 @@
 
 import math
 
-from yure.figures.base import COLOURS, MOST_DRAWN, Figure, StepView, Trace, axis, line, stacked, thin
+from yure.figures.style import COLOURS, MOST_DRAWN, Figure, StepView, Trace, axis, line, stacked, thin
 from yure.record import Floats, Record
 from yure.signal.integration import RAW_LOW_CUT_HZ, acceleration, usable_motion
 

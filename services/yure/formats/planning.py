@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from yure.errors import InputError
-from yure.formats import fdsn
 from yure.formats.assembly import grouped, simultaneous
-from yure.formats.readers import format_of
+from yure.formats.readers import fdsn
+from yure.formats.readers.table import format_of
 from yure.formats.sidecar import is_sidecar, read_sidecar
 from yure.formats.source import MAX_FILE_MB, Source, Tie
 

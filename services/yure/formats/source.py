@@ -9,8 +9,8 @@ from pathlib import PurePosixPath
 from typing import BinaryIO
 
 from yure.errors import InputError
-from yure.formats.cells import Decimal
 from yure.formats.labels import Direction, Unit
+from yure.formats.tabular.cells import Decimal
 from yure.formats.text import decode_text, find_encoding, guess_warning, is_doubtful, plain, unix_lines
 from yure.record import MAX_SAMPLES, Floats, Header
 

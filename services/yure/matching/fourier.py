@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from yure.matching.spectra import TargetSpectrum
 from yure.record import Floats
 from yure.signal.baseline import cut_at_rest
 from yure.signal.filters import cosine_ramp
 from yure.signal.oscillator import response_spectrum
+from yure.targets.spectrum import TargetSpectrum
 
 _ROUNDS = 3
 _HELD = 1.1  # the gain at each end of the range holds this far beyond it, as a ratio of periods,

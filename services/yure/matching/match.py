@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from yure.errors import InputError
 from yure.matching.fourier import Gain, changed_ranges, fit_gain, share_of_target
-from yure.matching.spectra import TargetSpectrum
 from yure.matching.wavelets import add_wavelets
 from yure.record import Floats
 from yure.signal.oscillator import filter_bank
+from yure.targets.spectrum import TargetSpectrum
 
 TOLERANCE = 0.10  # at every period
 RMS_TOLERANCE = 0.03

@@ -18,9 +18,9 @@ from yure.matching.loops import (
     wavelet_effects,
     wavelet_shapes,
 )
-from yure.matching.spectra import TargetSpectrum
 from yure.record import Floats
 from yure.signal.oscillator import filter_bank
+from yure.targets.spectrum import TargetSpectrum
 
 _MOST_STEPS = 40
 _GOOD_RMS, _GOOD_WORST = 0.012, 0.035  # at the fitted periods; the spectrum strays a little between them

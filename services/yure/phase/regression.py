@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from yure.attenuation.linear import Undetermined, correlation, least_squares, require_determined
+from yure.attenuation.regression.linear import Undetermined, correlation, least_squares, require_determined
 from yure.errors import InputError, require_choice
 from yure.phase.delay import BAND_CENTRES_HZ, BAND_COUNT, Delays
 from yure.phase.model import NAKAO, TERMS, DelayRelation, Spread

@@ -15,7 +15,7 @@ from yure.phase.model import PredictedDelays
 from yure.record import Floats
 from yure.signal.filters import butterworth_gain
 from yure.signal.integration import Motion, integrate
-from yure.signal.noise import generator
+from yure.signal.random_streams import generator
 
 Spectrum = NDArray[np.complex128]
 Amplitude = Window | Callable[[Floats], Floats]  # a record's window, or cm/s as a function of frequency in Hz

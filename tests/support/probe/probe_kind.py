@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from yure.errors import InputError
-from yure.kinds.base import Kind, Outcome, Parameters, Result
-from yure.kinds.references import Records
+from yure.kinds.core.kind import Kind, Outcome, Parameters, Result
+from yure.kinds.core.references import Records
 from yure.record import Component, Record
-from yure.signal.noise import generator
+from yure.signal.random_streams import generator
 
 
 class Probe(Parameters):

@@ -15,7 +15,7 @@ class _Finder:
 
     @staticmethod
     def find_spec(name, path, target=None):
-        if name != "yure.kinds.registry":
+        if name != "yure.kinds.core.registry":
             return None
         spec = PathFinder.find_spec(name, path)
         spec.loader = _Loader(name, spec.origin)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Path, Request, Response
 from fastapi.responses import HTMLResponse
 
-from yure.kinds.registry import get_kind
+from yure.kinds.core.registry import get_kind
 from yure_api import reading, shapes
 from yure_api.paging import Cursor, PlaceCursor
 from yure_api.routes.batches import list_batches

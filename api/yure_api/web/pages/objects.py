@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from yure.batch.key_numbers import show as as_text
-from yure.kinds.registry import get_kind
+from yure.kinds.core.registry import get_kind
 from yure_api.paging import Cursor
 from yure_api.routes.objects import get_model, get_table, list_models, list_tables
 from yure_api.service import TheService

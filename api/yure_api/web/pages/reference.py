@@ -7,7 +7,7 @@ from fastapi.responses import HTMLResponse
 from markupsafe import Markup, escape
 
 from yure.batch.describing import field_help
-from yure.kinds.registry import get_kind, kind_names
+from yure.kinds.core.registry import get_kind, kind_names
 from yure_api.routes.kinds import describe
 from yure_api.web.pages.showing import show
 

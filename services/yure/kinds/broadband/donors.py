@@ -10,7 +10,7 @@ from yure.broadband.donors import Donor, on_rock, remoteness, unfit
 from yure.broadband.peaks import combined_peak
 from yure.broadband.synthesis import ScaledBand
 from yure.errors import InputError
-from yure.kinds.base import Store
+from yure.kinds.core.kind import Store
 from yure.record import Header, RecordEntry
 
 _REMOTE = 4.0  # two magnitudes, or a factor of 16 in distance

@@ -6,16 +6,16 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from yure.broadband.bands import BANDS
-from yure.broadband.fault import Fault
 from yure.broadband.synthesis import Scenario, check_site
 from yure.errors import InputError
-from yure.kinds.base import NonNegative, Parameters
-from yure.kinds.common.scenario import (
+from yure.kinds.core.kind import NonNegative, Parameters
+from yure.kinds.core.references import Records
+from yure.kinds.shared.fault_and_sites import (
     AroundFault,
     Degrees,
     SiteParameters,
 )
-from yure.kinds.references import Records
+from yure.source.fault import Fault
 
 GroundCoefficient = Annotated[float, Field(ge=0.05, le=20)]
 

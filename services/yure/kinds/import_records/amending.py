@@ -7,10 +7,10 @@ from typing import Annotated
 
 from pydantic import AwareDatetime, Field, model_validator
 
-from yure.attenuation.ground import ground_class, ground_period_s
-from yure.formats.fields import event_of
-from yure.kinds.base import Name, NonNegative, Parameters, Positive
+from yure.formats.readers.fields import event_of
+from yure.kinds.core.kind import Name, NonNegative, Parameters, Positive
 from yure.record import GroundClass, Record
+from yure.site.ground_classes import ground_class, ground_period_s
 
 
 class _Place(Parameters):

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from yure.errors import InputError
-from yure.kinds.base import Store
+from yure.kinds.core.kind import Store
 from yure.kinds.multipoint.parameters import Multipoint
 from yure.kinds.multipoint.sources import Source
 from yure.multipoint.conditional import ConditionalSampler

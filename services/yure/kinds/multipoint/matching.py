@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from yure.errors import InputError
-from yure.kinds.base import Store
-from yure.kinds.common.matches import match_doubts, target_doubts
-from yure.kinds.common.targets import Target, target_spectrum
+from yure.kinds.core.kind import Store
 from yure.kinds.multipoint.parameters import Multipoint
+from yure.kinds.shared.matches import match_doubts, target_doubts
+from yure.kinds.shared.targets import Target, target_spectrum
 from yure.matching import TargetSpectrum, match_spectrum
 from yure.multipoint.spectra import Spectrum, compatible_spectrum
 from yure.record import Record

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from yure.errors import InputError, suggest
-from yure.kinds.base import Name, Positive
-from yure.kinds.common.ranges import Range
-from yure.kinds.common.targets import Target
+from yure.kinds.core.kind import Name, Positive
+from yure.kinds.core.references import Records
+from yure.kinds.core.splitting import Ensemble
 from yure.kinds.multipoint.parts import (
     CoherencyChoice,
     CoherencyOrName,
@@ -17,8 +17,8 @@ from yure.kinds.multipoint.parts import (
     Support,
     check_distinct,
 )
-from yure.kinds.references import Records
-from yure.kinds.splitting import Ensemble
+from yure.kinds.shared.ranges import Range
+from yure.kinds.shared.targets import Target
 from yure.matching.match import require_range
 
 MOST_AR_SUPPORTS = 100

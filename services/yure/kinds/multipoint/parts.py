@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from yure.kinds.base import Name, NonNegative, Parameters
-from yure.kinds.common.targets import Target
-from yure.kinds.references import Models
+from yure.kinds.core.kind import Name, NonNegative, Parameters
+from yure.kinds.core.references import Models
+from yure.kinds.shared.targets import Target
 from yure.multipoint.coherency import MODELS
 
 CoherencyName = Literal["harichandran_vanmarcke", "luco_wong"]

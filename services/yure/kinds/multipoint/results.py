@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from yure.kinds.base import MotionItem, Result, motion_fields
+from yure.kinds.core.kind import MotionItem, Result, motion_fields
 from yure.multipoint.field import WaveField
 from yure.multipoint.statistics import Bands, aligned_transforms, transform_length, widest_pair
 from yure.record import Floats, Record

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from yure.errors import InputError
-from yure.kinds.base import Store
+from yure.kinds.core.kind import Store
+from yure.kinds.core.references import Models
 from yure.kinds.multipoint.matching import Goal
 from yure.kinds.multipoint.parameters import Multipoint
 from yure.kinds.multipoint.parts import EnvelopeShape
-from yure.kinds.references import Models
 from yure.model import Model
 from yure.multipoint.autoregression import Autoregression, AutoregressiveSampler
 from yure.multipoint.coherency import MODELS

@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from yure.kinds.base import Parameters, Positive
-from yure.kinds.common.regional import Depth, Magnitude
-from yure.kinds.common.targets import Target
-from yure.kinds.references import Models, Records
-from yure.kinds.splitting import Ensemble
+from yure.kinds.core.kind import Parameters, Positive
+from yure.kinds.core.references import Models, Records
+from yure.kinds.core.splitting import Ensemble
+from yure.kinds.shared.regional import Depth, Magnitude
+from yure.kinds.shared.targets import Target
 from yure.matching.match import require_range
 from yure.phase import NAKAO, PointSource
 from yure.record import GroundClass

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from yure.kinds.base import MotionItem, Result
-from yure.kinds.group_delay import DelayStatistics
+from yure.kinds.core.kind import MotionItem, Result
+from yure.kinds.group_delay.run import DelayStatistics
 from yure.kinds.phase_synthesis.scenario import Scenario
 from yure.phase import (
     Delays,

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 from yure.errors import InputError
-from yure.kinds.base import Store
-from yure.kinds.common.regional import load_model
-from yure.kinds.common.targets import target_spectrum
+from yure.kinds.core.kind import Store
 from yure.kinds.phase_synthesis.parameters import PhaseSynthesisParameters, Source
+from yure.kinds.shared.regional import load_model
+from yure.kinds.shared.targets import target_spectrum
 from yure.matching import TargetSpectrum
 from yure.matching.match import require_range
 from yure.phase import GroupDelayModel, PointSource, record_window

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from yure.kinds.base import NonNegative, Parameters, Positive
+from yure.kinds.core.kind import NonNegative, Parameters, Positive
 from yure.record import Record
 from yure.signal import processing
 from yure.signal.integration import RAW_LOW_CUT_HZ

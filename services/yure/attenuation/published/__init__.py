@@ -1,0 +1,1 @@
+"""Published ground-motion models, one module for each paper."""

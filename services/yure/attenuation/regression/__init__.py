@@ -1,0 +1,1 @@
+"""Fitting a relation to observations, and judging the fit."""

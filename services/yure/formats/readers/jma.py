@@ -1,0 +1,71 @@
+"""The Japan Meteorological Agency's strong-motion CSV."""
+
+import re
+from datetime import UTC, datetime, timedelta
+
+from yure.errors import InputError
+from yure.formats.labels import find_direction, find_unit
+from yure.formats.readers import fields
+from yure.formats.readers.fields import JST, NUMBER
+from yure.formats.source import Channel, Format, Source, Tie
+from yure.formats.tabular.cells import parse_number
+from yure.formats.tabular.grid import agency_columns
+from yure.record import Event
+
+_DAY_ZERO = datetime(1899, 12, 30, tzinfo=JST)  # the origin time is in days, as spreadsheets count them
+
+
+def _site(head: str) -> tuple[str, Event]:
+    """The station's code and place name; the numbers after them are the earthquake's, not the station's."""
+    site, *cells = fields.header_cells(fields.need(r"SITE CODE *=(.*)", head, "the site")[1], 6)
+    latitude, longitude, depth, magnitude, days = map(parse_number, cells)
+    origin_time = None
+    if days and 1 < days < 100_000:
+        origin_time = (_DAY_ZERO + timedelta(seconds=round(86_400 * days, 1))).astimezone(UTC)
+    return site, fields.event_of(None, origin_time, latitude, longitude, depth, magnitude, JST)
+
+
+def _read(source: Source) -> list[Channel]:
+    head = source.head
+    site, event = _site(head)
+    code, place = re.split(r"(?<=^\w{3})(?=[^\x00-\x7f])|$", site, maxsplit=1)
+    latitude, longitude = (fields.search(rf"{label}\. *= *({NUMBER})", head) for label in ("LAT", "LON"))
+    rate = fields.need(rf"SAMPLING RATE *= *({NUMBER}) *Hz", head, "the sampling rate")[1]
+    unit = fields.need(r"UNIT *= *([^(\s,;\"]*)", head, "the unit")[1]
+    time = fields.need(r"INITIAL TIME *=([\d /:.]*).*\n(?:[\s,;]*\n)?(.*)", head, "the initial time")
+    start_time = fields.written_moment(time[1], JST)
+    directions = [find_direction(label) for label in re.findall(r"[\w-]+", time[2])]
+    if not directions or None in directions:
+        raise InputError(f"Its columns are {time[2]!r:.40}, not NS, EW and UD.")
+    columns = agency_columns(source, head.count("\n", 0, time.end()) + 1, 0, len(directions))
+    rate_hz = fields.positive(rate, "the sampling rate")
+    if columns.shape[1] % rate_hz:  # the header has no count, but JMA's files hold whole seconds
+        source.notes.append(
+            f"It ends within a second, after {columns.shape[1]:,} samples, so it may be cut short."
+        )
+    station = fields.station_of(
+        code, "JMA", *(parse_number(m[1]) if m else None for m in (latitude, longitude))
+    )
+    return [
+        Channel(
+            name=" ".join(part for part in (code, place, fields.clock(start_time, JST)) if part),
+            direction=direction,
+            samples=samples,
+            unit=find_unit(unit),
+            time_step_s=1 / rate_hz,
+            raw=True,
+            start_time=start_time,
+            station=station,
+            event=event,
+        )
+        for direction, samples in zip(directions, columns, strict=True)
+        if direction
+    ]
+
+
+JMA = Format(
+    "JMA CSV",
+    lambda source: source.begins(r"SITE CODE *="),
+    lambda source: [Tie(repr(_site(source.head)))],
+    _read,
+)

@@ -1,0 +1,66 @@
+"""Support motions for OpenSees: three series for each component, and Python and Tcl that load them."""
+
+from collections.abc import Iterator, Sequence
+from importlib.resources import files
+
+from yure.errors import InputError
+from yure.formats.writers.export import safe_name
+from yure.formats.writers.printing import fortran_lines
+from yure.record import Record
+from yure.signal.integration import usable_motion
+
+
+def opensees_files(records: Sequence[Record]) -> Iterator[tuple[str, bytes]]:
+    """The files for one set of supports, in metres and seconds. A raw record is baseline-corrected first."""
+    for record in records:
+        if record.quantity == "counts":
+            raise InputError(f"Record {record.name} is in uncalibrated counts. Import it with its unit.")
+    return _files(records)
+
+
+def _files(records: Sequence[Record]) -> Iterator[tuple[str, bytes]]:
+    codes = [record.station.code or record.name for record in records]
+    names = codes if len(set(codes)) == len(codes) else _distinct([record.name for record in records])
+    python, tcl = [], []
+    for record, name, stem in zip(
+        records, names, _distinct([safe_name(name) for name in names]), strict=True
+    ):
+        at_rest = True
+        for component in record.component_names:
+            motion = usable_motion(record, component)
+            series = {
+                "accel": motion.acceleration_gal,
+                "vel": motion.velocity_cm_s,
+                "disp": motion.displacement_cm,
+            }
+            for quantity, values in series.items():
+                yield f"{stem}_{component}_{quantity}.txt", fortran_lines(values / 100, 1)
+            at_rest &= all(abs(series[key][0]) <= 0.01 * abs(series[key]).max() for key in ("vel", "disp"))
+        notes = ["raw, so high-passed"] * record.raw + ["does not start at rest"] * (not at_rest)
+        step, count, components = record.time_step_s, record.sample_count, record.component_names
+        note = f"  # {'; '.join(notes)}" if notes else ""
+        python.append(f"    {name!a}: ({stem!r}, {step!r}, {count}, {list(components)}),{note}")
+        entry = f"{{{stem} {step!r} {count} {{{' '.join(components)}}}}}"
+        tcl.append(f"dict set yureSupports {_tcl_word(name)} {entry}{note and ' ;' + note.lstrip()}")
+    for suffix, lines in (("py", python), ("tcl", tcl)):
+        template = (files(__package__) / f"opensees.{suffix}.txt").read_text()
+        yield f"support_motions.{suffix}", template.replace("@SUPPORTS@", "\n".join(lines)).encode("ascii")
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """Numbered where they repeat, even in another letter case, which some file systems ignore."""
+    taken: dict[str, str] = {}
+    for name in names:
+        unique, number = name, 1
+        while unique.casefold() in taken:
+            number += 1
+            unique = f"{name}_{number}"
+        taken[unique.casefold()] = unique
+    return list(taken.values())
+
+
+def _tcl_word(text: str) -> str:
+    """In ASCII, with nothing left that Tcl would substitute."""
+    units = text.encode("utf-16-be", "surrogatepass").hex(" ", 2).split()
+    letters = (chr(int(unit, 16)) for unit in units)
+    return "".join(c if c.isascii() and (c.isalnum() or c in "_-.") else f"\\u{ord(c):04x}" for c in letters)

@@ -1,0 +1,1 @@
+"""The kind `attenuation_fit`."""

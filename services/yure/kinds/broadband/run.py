@@ -1,0 +1,227 @@
+"""The `broadband` kind: Iai and Tsuchida's synthesis, from the permanent offset down to 0.02 s."""
+
+from collections.abc import Callable
+from functools import cache
+
+from yure.broadband.bands import BANDS
+from yure.broadband.donors import Donor, pick_s_onset_s
+from yure.broadband.synthesis import synthesise
+from yure.errors import InputError
+from yure.kinds.broadband.donors import Shortlist, description, doubts
+from yure.kinds.broadband.parameters import Broadband, BroadbandSite, Donors
+from yure.kinds.core.kind import Kind, Outcome, Plan, Result, Store, motion_fields
+from yure.kinds.core.references import Records
+from yure.kinds.shared.fault_and_sites import (
+    M8_FAULT,
+    SiteItem,
+    by_sites,
+    memory_mb,
+    site_fields,
+)
+from yure.record import Component, Floats, Record
+
+
+class Targets(Result):
+    short_gal: float
+    """From the Noda-Uwabe table: the mean of two peaks on an SMAC-B2. The true peak is higher."""
+    middle_cm: float
+    """From Tsuboi's formula, over K."""
+    long_cm: float
+    """From the surface-wave magnitude."""
+
+
+class BandUsed(Result):
+    record_id: str
+    """The band alone, as a record. The four add up to the motion."""
+    donor_id: str | None = None
+    """The record that it came from; the fault band has none."""
+    donor: str | None = None
+    """That record's name."""
+    why: str | None = None
+    """Whether it was named or proposed, with its magnitude, distance and ground."""
+    donor_peak: float | None = None
+    """On the band's instrument, after rotation, in the unit of the band's target."""
+    factor: float | None = None
+    """The target over that peak."""
+    rotation_deg: float | None = None
+    """Clockwise; none if the donor's direction is not known."""
+    s_onset_s: float | None = None
+    """In the donor, as picked or given."""
+    shift_s: float | None = None
+    """When the donor's first sample falls in the motion."""
+
+
+class BroadbandItem(SiteItem):
+    """The motion at one site."""
+
+    targets: Targets
+    """The peaks that the donors were scaled to."""
+    bands: dict[str, BandUsed]
+    """short, middle, long and fault."""
+
+
+def _chooser(parameters: Broadband, store: Store) -> Callable[[BroadbandSite], dict[str, str]]:
+    """A function from a site to the id of each band's donor."""
+    shortlists = {}
+    for name, band in BANDS.items():
+        offered = getattr(parameters.donors, name) or parameters.candidates
+        assert offered
+        if parameters.describes(name):
+            offered.only(f"donors.{name}, whose onset or azimuth is given,")
+        shortlists[name] = Shortlist(store, store.entries(offered.ids), band, parameters.vertical)
+
+    def choose(site: BroadbandSite) -> dict[str, str]:
+        distance_km = parameters.placed(site)[1].distance_km
+        return {name: one.best(parameters.magnitude_jma, distance_km).id for name, one in shortlists.items()}
+
+    return choose
+
+
+def split(parameters: Broadband, store: Store) -> Plan[Broadband]:
+    """Each job is offered only the records that its sites take, so that they are its provenance."""
+    choose, parts = _chooser(parameters, store), []
+    named = [band for band in BANDS if getattr(parameters.donors, band)]
+    for part in by_sites(parameters, store, rows_each=5 * (2 + parameters.vertical)).parts:
+        chosen = [choose(site) for site in part.sites]
+        donors = Donors(**{band: Records(sorted({ids[band] for ids in chosen})) for band in named})
+        proposed = sorted({ids[band] for ids in chosen for band in BANDS if band not in named})
+        parts.append(
+            part.model_copy(update={"donors": donors, "candidates": Records(proposed) if proposed else None})
+        )
+    return Plan(parts)
+
+
+def run(parameters: Broadband, store: Store) -> Outcome:
+    @cache
+    def donor(band: str, id: str, short_id: str) -> Donor:
+        record, onset_s = store.record(id), getattr(parameters.s_onset_s, band)
+        return Donor(
+            record,
+            band,
+            parameters.time_step_s,
+            vertical=parameters.vertical,
+            s_onset_s=_onset_by_clock(record, store.record(short_id), parameters)
+            if onset_s is None
+            else onset_s,
+            fault_azimuth_deg=getattr(parameters.donor_fault_azimuth_deg, band),
+        )
+
+    choose = _chooser(parameters, store)
+    items: list[BroadbandItem] = []
+    records: list[Record] = []
+    warnings: list[str] = []
+    skipped = []
+    if parameters.time_step_s > 0.02:
+        warnings.append(
+            f"This time step carries no period below {2.5 * parameters.time_step_s:g} s. Use 0.01 s."
+        )
+    for site in parameters.sites:
+        ids = choose(site)
+        try:
+            donors = [donor(band, id, ids["short"]) for band, id in ids.items()]
+            items.append(_at_site(parameters, site, donors, records, warnings))
+        except InputError as error:
+            skipped.append(f"Site {site.name}: {error}")
+    return Outcome(items=items, records=records, warnings=list(dict.fromkeys(warnings)), skipped=skipped)
+
+
+def _onset_by_clock(record: Record, short: Record, parameters: Broadband) -> float | None:
+    """The short donor's S onset, if `record` holds the same motion: long periods show no clear onset."""
+    if record.id == short.id:
+        return parameters.s_onset_s.short
+    if not (record.start_time and short.start_time and record.station.code == short.station.code is not None):
+        return None
+    onset_s = pick_s_onset_s(short) if parameters.s_onset_s.short is None else parameters.s_onset_s.short
+    onset_s += (short.start_time - record.start_time).total_seconds()
+    return onset_s if 0 <= onset_s < record.times_s[-1] else None
+
+
+def _at_site(
+    parameters: Broadband,
+    written: BroadbandSite,
+    donors: list[Donor],
+    records: list[Record],
+    warnings: list[str],
+) -> BroadbandItem:
+    """One site's item. Its records and warnings are added to the lists."""
+    fault, site = parameters.placed(written)
+    made = synthesise(
+        parameters.scenario(fault),
+        site,
+        donors,
+        parameters.duration_s,
+        ground_coefficient=written.ground_coefficient or parameters.ground_coefficient,
+        half_space_offset=parameters.half_space_offset,
+        allow_source_region=parameters.allow_source_region,
+    )
+
+    def keep(name: str, gal: Floats) -> Record:
+        components = [Component(axis, row) for axis, row in zip(("ns", "ew", "ud"), gal, strict=False)]
+        records.append(parameters.record(name, written, components, parameters.magnitude_jma))
+        return records[-1]
+
+    whole, bands = keep(written.name, made.acceleration_gal), {}
+    for donor in donors:
+        name, scaled = donor.band.name, made.recorded[donor.band.name]
+        how = "Named" if getattr(parameters.donors, name) else "Proposed as the nearest suitable record"
+        bands[name] = BandUsed(
+            record_id=keep(f"{written.name}, {name} band", scaled.acceleration_gal).id,
+            donor_id=donor.record.id,
+            donor=donor.record.name,
+            why=f"{how}: {description(donor.record)}",
+            donor_peak=scaled.donor_peak,
+            factor=scaled.factor,
+            rotation_deg=scaled.rotation_deg,
+            s_onset_s=donor.s_onset_s,
+            shift_s=scaled.shift_s,
+        )
+        warnings += doubts(donor, scaled, parameters.magnitude_jma, site.distance_km, made.targets["short"])
+    bands["fault"] = BandUsed(record_id=keep(f"{written.name}, fault band", made.fault_gal).id)
+    if fault.lies_under(site):
+        warnings.append(
+            f"Site {written.name} is in the source region, where the formulas overstate the peaks."
+        )
+    elif site.distance_km < max(*fault.half_sides_km, fault.centre_depth_km) - 1e-3:
+        warnings.append(
+            f"Site {written.name} is nearer the epicentre than the fault's depth or half its size. The "
+            "formulas take the source as a shallow point, so they overstate targets.middle_cm and long_cm."
+        )
+    return BroadbandItem(
+        **motion_fields(whole),
+        **site_fields(written.name, fault, site, made.offset_cm),
+        targets=Targets(
+            short_gal=made.targets["short"], middle_cm=made.targets["middle"], long_cm=made.targets["long"]
+        ),
+        bands=bands,
+    )
+
+
+KIND = Kind(
+    name="broadband",
+    parameters=Broadband,
+    item=BroadbandItem,
+    run=run,
+    split=split,
+    makes=("motions",),
+    memory_mb=memory_mb,
+    heavy=True,
+    columns=(
+        "site",
+        "fault_distance_km",
+        "targets.short_gal",
+        "pga_gal",
+        "pgd_cm",
+        "offset_cm",
+        "bands.short.donor",
+    ),
+    example={
+        "fault": M8_FAULT,
+        "magnitude_jma": 8.0,
+        "magnitude_surface": 8.2,
+        "sites": [{"name": "Port", "distance_km": 100, "azimuth_deg": 45}],
+    },
+    sources=(
+        "Iai and Tsuchida (1980), A Synthesis Method of Input Ground Motions of a Wide Period Range, "
+        "Report of the Port and Harbour Research Institute 19(1)",
+    ),
+)

@@ -1,0 +1,1 @@
+"""What every kind is made of: Kind, references, splitting and the registry."""

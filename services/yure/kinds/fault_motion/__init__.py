@@ -1,0 +1,1 @@
+"""The kind `fault_motion`."""

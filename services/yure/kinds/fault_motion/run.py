@@ -1,0 +1,104 @@
+"""The `fault_motion` kind: Haskell's fault in an infinite medium."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from yure.broadband.haskell import HIGHEST_SHARE, fault_motion
+from yure.errors import InputError
+from yure.kinds.core.kind import Kind, Outcome, Store, motion_fields
+from yure.kinds.shared.fault_and_sites import (
+    M8_FAULT,
+    AroundFault,
+    SiteItem,
+    by_sites,
+    memory_mb,
+    site_fields,
+)
+
+
+class FaultMotion(AroundFault):
+    """The motion around a rectangular fault in an infinite medium, with near field and permanent offset."""
+
+    time_step_s: Annotated[float, Field(ge=1e-4, le=10)] = 0.02
+    """Of the result."""
+    duration_s: Annotated[float, Field(gt=0, le=10_000)] = 120
+    """From when the rupture begins, which is time 0."""
+    highest_frequency_hz: Annotated[float, Field(ge=0.01)] | None = None
+    """Kept whole; the motion fades out by twice this. By default up to ten over the rise time."""
+
+    @model_validator(mode="after")
+    def _band_fits_the_step(self) -> Self:
+        most_hz = HIGHEST_SHARE * 0.5 / self.time_step_s
+        if (self.highest_frequency_hz or 0) > most_hz * (1 + 1e-9):
+            raise ValueError(f"highest_frequency_hz can be {most_hz:g} at most with this time_step_s")
+        return self
+
+
+class FaultMotionItem(SiteItem):
+    """The motion at one site."""
+
+    highest_frequency_hz: float
+    """The top of the band that was kept whole."""
+    cell_km: float
+    """The side of the largest cell that the fault was divided into."""
+    cells: int
+    """How many cells."""
+
+
+def run(parameters: FaultMotion, store: Store) -> Outcome:
+    items, records, warnings, skipped = [], [], [], []
+    for written in parameters.sites:
+        fault, site = parameters.placed(written)
+        try:
+            made = fault_motion(
+                fault,
+                site,
+                parameters.sample_count,
+                parameters.time_step_s,
+                highest_frequency_hz=parameters.highest_frequency_hz,
+                half_space_offset=parameters.half_space_offset,
+            )
+        except InputError as error:
+            skipped.append(f"Site {written.name}: {error}")
+            continue
+        records.append(parameters.record(written.name, written, made.components))
+        items.append(
+            FaultMotionItem(
+                **motion_fields(records[-1]),
+                **site_fields(written.name, fault, site, made.offset_cm),
+                highest_frequency_hz=made.highest_frequency_hz,
+                cell_km=made.cells.largest_km,
+                cells=made.cells.count,
+            )
+        )
+        if (rest_s := fault.rest_time_s(site)) > parameters.duration_s:
+            warnings.append(
+                f"The motion at {written.name} is cut off before it reaches its offset. "
+                f"Set duration_s to {math.ceil(rest_s)} or more."
+            )
+        if not parameters.highest_frequency_hz and made.highest_frequency_hz * fault.rise_time_s < 2:
+            warnings.append(
+                f"The motion is smoothed above {made.highest_frequency_hz:.3g} Hz, which blurs a rise time "
+                f"of {fault.rise_time_s:g} s. Shorten time_step_s, or set highest_frequency_hz."
+            )
+    return Outcome(items=items, records=records, warnings=list(dict.fromkeys(warnings)), skipped=skipped)
+
+
+KIND = Kind(
+    name="fault_motion",
+    parameters=FaultMotion,
+    item=FaultMotionItem,
+    run=run,
+    split=by_sites,
+    makes=("motions",),
+    memory_mb=memory_mb,
+    columns=("site", "fault_distance_km", "s_arrival_s", "pgv_cm_s", "pgd_cm", "offset_cm"),
+    example={"fault": M8_FAULT, "sites": [{"name": "Port", "distance_km": 100, "azimuth_deg": 45}]},
+    sources=(
+        "Haskell (1969), Elastic displacement in the near-field of a propagating fault",
+        "Aki and Richards, Quantitative Seismology, equation 4.29",
+        "Okada (1985), Surface deformation due to shear and tensile faults in a half-space",
+    ),
+)

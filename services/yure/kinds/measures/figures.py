@@ -1,0 +1,81 @@
+"""Response and Fourier spectra."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from yure.figures.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    INK,
+    MOST_DRAWN,
+    Figure,
+    StepView,
+    axis,
+    band,
+    figure,
+    line,
+)
+from yure.kinds.hv.figures import group
+from yure.kinds.measures.run import MeasuresItem
+
+_TITLES = {
+    "psa_gal": "Pseudo-acceleration (gal)",
+    "sa_gal": "Absolute acceleration (gal)",
+    "psv_cm_s": "Pseudo-velocity (cm/s)",
+    "sv_cm_s": "Relative velocity (cm/s)",
+    "sd_cm": "Relative displacement (cm)",
+}
+_ROTATED = {"rotd50": ("RotD50", INK, 2, "solid"), "rotd100": ("RotD100", INK, 1, "dot")}
+_MOST_OVERLAID = 60
+
+
+def figures(view: StepView) -> list[Figure]:
+    field = next((name for name in _TITLES if getattr(view.items[0], name)), None)
+    drawn = _together(view.items, field) if field else []
+    for item in view.items[:MOST_DRAWN]:
+        if field and getattr(item, field):
+            title = f"{item.name}, {100 * item.damping:g}% damping"
+            drawn.append(
+                _by_direction(title, item.periods_s, getattr(item, field), "Period (s)", _TITLES[field])
+            )
+        if item.frequency_hz and item.fourier_cm_s:
+            title = f"{item.name}, Fourier spectra"
+            drawn.append(
+                _by_direction(
+                    title, item.frequency_hz, item.fourier_cm_s, "Frequency (Hz)", "Amplitude (cm/s)"
+                )
+            )
+    return drawn
+
+
+def _by_direction(
+    title: str, x: list[float], curves: dict[str, list[float]], x_title: str, y_title: str
+) -> Figure:
+    order = np.argsort(x)
+    traces = [
+        line(np.take(x, order), np.take(values, order), *_ROTATED.get(name, (name, colour, 1.2, "solid")))
+        | ({"mode": "lines+markers"} if len(x) < 12 else {})
+        for (name, values), colour in zip(curves.items(), COLOURS, strict=False)
+    ]
+    return figure(title, traces, axis(x_title, log=True), axis(y_title, log=True), showlegend=True)
+
+
+def _together(items: Sequence[MeasuresItem], field: str) -> list[Figure]:
+    """All records' RotD50, or first component, with their geometric mean."""
+    first = items[0]
+    order = np.argsort(first.periods_s)
+    alike = [getattr(i, field) for i in items if (i.periods_s, i.damping) == (first.periods_s, first.damping)]
+    curves = [np.take(one.get("rotd50") or next(iter(one.values())), order) for one in alike if one]
+    logs = np.log([curve for curve in curves if curve.min() > 0])
+    if len(logs) < 2 or order.size < 2:
+        return []
+    periods, mean, spread = np.take(first.periods_s, order), logs.mean(axis=0), logs.std(axis=0, ddof=1)
+    traces = [
+        *group([line(periods, np.exp(one), "Records", GREY, 0.6) for one in logs[:_MOST_OVERLAID]]),
+        band(periods, np.exp(mean - spread), np.exp(mean + spread), "± 1 σ"),
+        line(periods, np.exp(mean), "Geometric mean", BLUE, 2.2),
+    ]
+    title = f"{len(logs)} records, {100 * first.damping:g}% damping (RotD50 where there are two horizontals)"
+    return [figure(title, traces, axis("Period (s)", log=True), axis(_TITLES[field], log=True))]

@@ -1,0 +1,1 @@
+"""The kind `microtremor_hv`."""

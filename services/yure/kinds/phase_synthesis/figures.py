@@ -1,0 +1,65 @@
+"""A motion, its delays against the model's and the record's, running spectra, and the fit to a target."""
+
+import numpy as np
+
+from yure.figures.style import (
+    BLUE,
+    GREEN,
+    INK,
+    SKY,
+    Figure,
+    StepView,
+    Trace,
+    axis,
+    figure,
+    legend_below,
+    line,
+)
+from yure.figures.traces import record_figure
+from yure.kinds.group_delay.figures import Curve, delays_by_band, running_figure
+from yure.kinds.shared.targets import target_spectrum
+from yure.signal.oscillator import response_spectrum
+
+_MOST_SPECTRA = 10
+
+
+def figures(view: StepView) -> list[Figure]:
+    summary, running = view.summary, view.summary.running_spectra
+    simulated = "Simulated" + f", mean of {summary.realisations}" * (summary.realisations > 1)
+    named = (
+        ("Model", INK, summary.model),
+        ("Record", GREEN, summary.observed),
+        (simulated, BLUE, summary.simulated),
+    )
+    curves: list[Curve] = [(name, colour, d.band_mean_s, d.band_std_s) for name, colour, d in named if d]
+    drawn = [
+        record_figure(view.store.record(view.items[0].record_id)),
+        delays_by_band(f"Group delay of {summary.component}", curves),
+    ]
+    spectra = {"the record": running.observed_cm_s, simulated.lower(): running.simulated_cm_s}
+    top = max(np.max(values) for values in spectra.values() if values)
+    drawn += [
+        running_figure(f"Running spectrum: {name}", running.time_s, x, top)
+        for name, x in spectra.items()
+        if x
+    ]
+    return drawn + ([_over_target(view)] if view.parameters.target else [])
+
+
+def _over_target(view: StepView) -> Figure:
+    target = target_spectrum(view.parameters.target, view.store)
+    shortest, longest = view.parameters.period_range_s or target.default_range_s
+    periods_s = np.geomspace(shortest, longest, 120)
+    traces: list[Trace] = []
+    for item in view.items[: min(_MOST_SPECTRA, view.parameters.realisations)]:
+        record = view.store.record(item.record_id)
+        gal = record[view.summary.component].samples
+        spectrum = response_spectrum(
+            gal, record.time_step_s, periods_s, target.damping, response=target.response
+        )
+        traces.append(line(periods_s, spectrum, "" if traces else "Motions", SKY, 1))
+    traces.append(line(periods_s, target(periods_s), target.name, INK, 2))
+    y = axis(f"{target.response.upper()} at {target.damping:.0%} damping (gal)", rangemode="tozero")
+    return figure(
+        "Response spectra over the target", traces, axis("Period (s)", log=True), y, legend=legend_below()
+    )

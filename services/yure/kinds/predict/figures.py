@@ -1,0 +1,95 @@
+"""Predictions and their bands, along whatever varies."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from yure.figures.style import (
+    COLOURS,
+    MOST_DRAWN,
+    Figure,
+    StepView,
+    Trace,
+    axis,
+    band,
+    figure,
+    legend_below,
+    line,
+    markers,
+    numbers,
+    text,
+)
+
+# What can vary: its axis, whether that is logarithmic, and its words in a legend.
+_ALONG = {
+    "period_s": ("Period (s)", True, "{:g} s"),
+    "frequency_hz": ("Frequency (Hz)", False, "{:g} Hz"),
+    "distance_km": ("Distance (km)", True, "{:g} km"),
+    "magnitude": ("Magnitude", False, "M {:g}"),
+}
+_WORDS = {"model": "{}", "ground_class": "class {}"} | {name: words for name, (_, _, words) in _ALONG.items()}
+
+
+def figures(view: StepView) -> list[Figure]:
+    ids = {(item.model, item.model_id) for item in view.items}
+    namesakes = len({name for name, _ in ids}) < len(ids)
+    by_measure: dict[tuple[str, str], list[Any]] = {}
+    for item in view.items:
+        if namesakes and item.model_id:
+            item = item.model_copy(update={"model": f"{item.model} ({item.model_id[:10]})"})
+        by_measure.setdefault((item.measure, item.direction), []).append(item)
+    return [_figure(items) for items in list(by_measure.values())[:MOST_DRAWN]]
+
+
+def _figure(items: Sequence[Any]) -> Figure:
+    varying = [name for name in _WORDS if len({getattr(item, name) for item in items}) > 1]
+    along = next((name for name in _ALONG if name in varying), None)
+    curves: dict[str, list[Any]] = {}
+    for item in items:
+        curves.setdefault(_words(item, [name for name in varying if name != along]) or item.model, []).append(
+            item
+        )
+    first = items[0]
+    measure = (
+        first.measure.upper() if len(first.measure) < 4 else first.measure.replace("_", " ").capitalize()
+    )
+    shared = _words(first, [name for name in _WORDS if name not in varying])
+    title = f"{measure}, {first.direction}" + f": {shared}" * bool(shared)
+    y = axis(
+        measure + (f" ({first.unit})" if first.unit else ""),
+        log=first.measure not in ("group_delay", "jma_intensity"),
+    )
+    if along is None:
+        x = axis("", type="category")
+        return figure(
+            title, [_points(curves)], x, axis(y["title"]["text"], rangemode="tozero"), legend=legend_below()
+        )
+    shown = list(curves.items())[:: -(-len(curves) // len(COLOURS))]
+    traces: list[Trace] = []
+    for (name, curve), colour in zip(shown, COLOURS, strict=False):
+        curve = sorted(curve, key=lambda item: getattr(item, along))
+        at = [getattr(item, along) for item in curve]
+        if not traces and curve[0].lower is not None:
+            words = f"{first.probability:.0%} band" + f" ({name})" * (len(shown) > 1)
+            traces.append(band(at, [item.lower for item in curve], [item.upper for item in curve], words))
+        traces.append(line(at, [item.median for item in curve], name, colour, 2))
+    words, log, _ = _ALONG[along]
+    positive = all(getattr(item, along) for item in items)
+    return figure(title, traces, axis(words, log=log and positive), y, legend=legend_below())
+
+
+def _words(item: Any, names: Sequence[str]) -> str:
+    return ", ".join(
+        _WORDS[name].format(value) for name in names if (value := getattr(item, name)) is not None
+    )
+
+
+def _points(curves: dict[str, list[Any]]) -> Trace:
+    items = [curve[0] for curve in curves.values()]
+    above = [0 if item.upper is None else item.upper - item.median for item in items]
+    below = [0 if item.lower is None else item.median - item.lower for item in items]
+    name = "Median" + f" and {items[0].probability:.0%} band" * any(above)
+    bars = {"type": "data", "array": numbers(above), "arrayminus": numbers(below)}
+    return markers([], [item.median for item in items], name, size=10) | {
+        "x": list(map(text, curves)),
+        "error_y": bars,
+    }

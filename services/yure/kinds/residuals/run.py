@@ -1,0 +1,278 @@
+"""The `residuals` kind: how well a model, fitted or published, suits some data."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from yure.attenuation import AttenuationModel, Measure, residuals_on
+from yure.attenuation.measure import Direction, MeasureName
+from yure.attenuation.observations import Dropped, Observations
+from yure.attenuation.recorded import Reading, observe_readings
+from yure.attenuation.regression.diagnostics import Residuals, split_residuals
+from yure.attenuation.regression.problem import TWO_COMPONENTS
+from yure.attenuation.relation import Term, band_deviations, range_warnings
+from yure.errors import InputError
+from yure.kinds.core.kind import Kind, Outcome, Plan, Result, Store
+from yure.kinds.core.references import Models
+from yure.kinds.shared.regional import (
+    Notes,
+    Observed,
+    Probability,
+    ResidualChecks,
+    ResidualTable,
+    each_record,
+    filter_used,
+    load_model,
+    observe,
+)
+from yure.phase import GroupDelayModel
+from yure.phase.delay import BAND_CENTRES_HZ, horizontal_delays
+from yure.record import GroundClass, Record
+
+
+class ResidualsParameters(Observed):
+    """Models scored on records or flatfiles: their bias and scatter there, and its trends."""
+
+    model: Models
+    """One model or several: fitted, or the published `hokkaido`, `jra1990` or `nakao`."""
+    measure: MeasureName | None = None
+    """By default the model's own, or `pga` for a published one."""
+    direction: Direction | None = None
+    """By default the model's own, or horizontal."""
+    ground_class: GroundClass | None = None
+    """Score this class's relation on all the data. Otherwise a code's classes take their own stations."""
+    station_terms: bool | None = None
+    """Split the scatter by station as well as by earthquake. By default, if `columns` names the station."""
+    probability: Probability = 0.5
+    """The share of observations that the model's band should hold."""
+
+
+class ResidualsItem(Result):
+    model: str
+    """The model's name."""
+    model_id: str | None
+    """None for a published one."""
+    table_id: str
+    """A table of every row's observed value and residuals."""
+    measure: str
+    """What is predicted; `group_delay` for the mean delay of such a model."""
+    direction: Direction
+    """Of the motion."""
+    period_s: float | None = None
+    """Of a spectrum."""
+    frequency_hz: float | None = None
+    """The centre of a band of group delay."""
+    ground_class: GroundClass | None
+    """That of the relation scored; None for all ground."""
+    filter: str | None = None
+    """What acceleration went through before it was integrated."""
+    observations: int
+    """The rows used."""
+    bias: float
+    """The mean of observed less predicted: in log10, or in units of intensity or seconds of delay."""
+    sigma: float | None
+    """The residuals' standard deviation about it."""
+    rms: float
+    """Their root mean square, which counts both."""
+    correlation: float | None
+    """Of predicted with observed."""
+    model_sigma: float | None = None
+    """The scatter that the model claims."""
+    share_in_band: float | None = None
+    """The share of the rows inside the model's band; it should be near `probability`."""
+    event_bias: float | None = None
+    """The bias by REML, in which a well-recorded earthquake does not outweigh the others."""
+    event_bias_standard_error: float | None = None
+    """Its standard error."""
+    tau: float | None = None
+    """The residuals' standard deviation between earthquakes; None if the data cannot split them."""
+    phi_s2s: float | None = None
+    """Their standard deviation between stations."""
+    phi: float | None = None
+    """Their standard deviation once the terms are taken out."""
+    residuals: ResidualChecks
+    """Their trends and distribution."""
+    dropped: list[Dropped]
+    """The rows left out, by reason."""
+    event_terms: dict[str, Term] = Field({})
+    """By earthquake, about `event_bias`."""
+    station_terms: dict[str, Term] = Field({})
+    """By station."""
+
+
+@dataclass(frozen=True)
+class _Scored:
+    label: str
+    whole: Observations  # before any row was left out
+    residuals: Residuals
+    fields: dict[str, Any]
+
+
+def split(parameters: ResidualsParameters, store: Store) -> Plan[ResidualsParameters]:
+    return Plan([parameters.model_copy(update={"model": Models([id])}) for id in parameters.model.ids])
+
+
+def run(parameters: ResidualsParameters, store: Store) -> Outcome:
+    notes = Notes()
+    id = parameters.model.only("model")
+    model = load_model(id, store)
+    if model.type == "group_delay":
+        scored = list(_delays(parameters, GroupDelayModel.from_model(model), store, notes))
+    else:
+        scored = list(_motions(parameters, AttenuationModel.from_model(model), store, notes))
+    rows = ResidualTable(scored[0].whole, notes)
+    fields = []
+    for one in scored:
+        residuals, parts = _split(parameters, one.residuals, notes)
+        notes.warn_of(one.fields["dropped"])
+        checks = rows.add(residuals, one.label if len(scored) > 1 else None)
+        fields.append({**one.fields, **vars(residuals.score()), **parts, "residuals": checks})
+    table = rows.table(f"Residuals of {model.name}")
+    return Outcome(
+        items=[
+            ResidualsItem(
+                model=model.name, model_id=None if id == model.name else id, table_id=table.id, **each
+            )
+            for each in fields
+        ],
+        tables=[table],
+        warnings=notes.distinct_warnings,
+        skipped=notes.skipped,
+    )
+
+
+def _motions(
+    parameters: ResidualsParameters, model: AttenuationModel, store: Store, notes: Notes
+) -> Iterator[_Scored]:
+    relations = model.select(
+        parameters.measure,
+        direction=parameters.direction,
+        ground_class=parameters.ground_class,
+        periods_s=parameters.periods_s,
+    )
+    own = relations[0].measure
+    parameters.check_measure(own.name, own.direction)
+    if own.component and parameters.component not in (None, own.component):
+        notes.warnings.append(f"{model.name} predicts component {own.component}, not {parameters.component}.")
+    if parameters.ground_class and relations[0].ground_class is None:
+        notes.warnings.append(
+            f"{model.name} has no ground classes, so its relation for all ground is scored."
+        )
+    periods_s = list(dict.fromkeys(r.measure.period_s for r in relations if r.measure.period_s))
+    measure = replace(own, component=parameters.component or own.component)
+    by_period = {o.measure.period_s: o for o in observe(parameters, measure, periods_s, store, notes)}
+    for relation in relations:
+        whole = observations = by_period[relation.measure.period_s]
+        if relation.ground_class and not parameters.ground_class:
+            if not (classes := whole.ground_classes()).any():
+                notes.warnings.append(
+                    f"No ground class is known, so each of {model.name}'s is scored on all the data."
+                )
+            elif relation.ground_class in classes:
+                observations = whole.where(classes == relation.ground_class)
+                if unknown := np.count_nonzero(classes == 0):
+                    notes.warnings.append(
+                        f"{model.name} is not scored on rows with no ground class: {unknown} of {len(whole)}."
+                    )
+            else:
+                continue
+        residuals = residuals_on(relation, observations)
+        notes.warnings.extend(f"{model.name}: {w}" for w in relation.warnings_for(residuals.used.variables))
+        half_width = band_deviations(parameters.probability) * (relation.sigma or 0)
+        fields = {
+            "measure": own.name,
+            "direction": own.direction,
+            "period_s": relation.measure.period_s,
+            "ground_class": relation.ground_class,
+            "filter": filter_used(parameters, own),
+            "model_sigma": relation.sigma,
+            "share_in_band": np.mean(abs(residuals.total) <= half_width) if relation.sigma else None,
+            "dropped": residuals.dropped,
+        }
+        yield _Scored(relation.label, whole, residuals, fields)
+
+
+def _delays(
+    parameters: ResidualsParameters, model: GroupDelayModel, store: Store, notes: Notes
+) -> Iterator[_Scored]:
+    if parameters.records is None:
+        raise InputError("A group-delay model is scored on records, not on a table.")
+    for name in ("measure", "direction", "periods_s", "component", "low_cut_hz"):
+        if getattr(parameters, name) is not None:
+            raise InputError(f"`{name}` does not apply to a group-delay model.")
+
+    def read(record: Record) -> Reading:
+        delays = horizontal_delays(record, model.estimator, notes.warnings)
+        return Reading.of(record, {name: found.band_mean_s for name, found in delays.items()})
+
+    relation = model.relation(parameters.ground_class)
+    readings = each_record(parameters.records, parameters.sensor, store, read, notes)
+    periods_s = (1 / BAND_CENTRES_HZ).tolist()
+    bands = observe_readings(readings, Measure(name="other", linear=True), periods_s, parameters.keep)
+    needed = ["magnitude", "log10(distance_km)", *(["depth_km"] if relation.needs_depth else [])]
+    for frequency_hz, whole in zip(BAND_CENTRES_HZ.tolist(), bands, strict=True):
+        used, dropped = whole.screened(needed, [], {})
+        scenario = {name: used.variables.numbers(name) for name in ("magnitude", "distance_km", "depth_km")}
+        notes.warnings.extend(f"{model.name}: {w}" for w in range_warnings(relation.ranges, scenario))
+        residuals = Residuals(
+            used=used, total=used.values - relation.mean_s(**scenario, frequency_hz=frequency_hz)
+        )
+        fields = {
+            "measure": "group_delay",
+            "direction": "horizontal",
+            "frequency_hz": frequency_hz,
+            "ground_class": parameters.ground_class,
+            "dropped": dropped,
+        }
+        yield _Scored(f"{frequency_hz:g} Hz", whole, residuals, fields)
+
+
+def _split(
+    parameters: ResidualsParameters, residuals: Residuals, notes: Notes
+) -> tuple[Residuals, dict[str, Any]]:
+    station_terms = parameters.station_terms
+    if station_terms is None:
+        station_terms = bool(parameters.columns and parameters.columns.station)
+    if residuals.used.labels("event") is None and not station_terms:
+        return residuals, {}
+    try:
+        residuals, fit = split_residuals(residuals, station_terms)
+    except InputError as error:
+        notes.warnings.append(
+            f"The scatter is not split by earthquake. {str(error).split('. ')[0].rstrip('.')}."
+        )
+        return residuals, {}
+    notes.warnings.extend(w for w in fit.warnings if station_terms or w != TWO_COMPONENTS)
+    parts = {
+        name: getattr(fit.relation, name)
+        for name in ("tau", "phi_s2s", "phi", "event_terms", "station_terms")
+    }
+    bias = {
+        "event_bias": fit.relation.coefficients["intercept"],
+        "event_bias_standard_error": fit.standard_errors["intercept"],
+    }
+    return residuals, parts | bias
+
+
+KIND = Kind(
+    name="residuals",
+    parameters=ResidualsParameters,
+    item=ResidualsItem,
+    run=run,
+    split=split,
+    makes=("tables",),
+    columns=(
+        "model",
+        "period_s",
+        "frequency_hz",
+        "ground_class",
+        "observations",
+        "bias",
+        "sigma",
+        "correlation",
+    ),
+    example={"model": ["hokkaido", "jra1990"], "records": "@records", "measure": "pga"},
+)

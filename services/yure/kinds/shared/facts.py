@@ -1,0 +1,42 @@
+"""What an item about a whole record says of it first."""
+
+from typing import Any
+
+from yure.kinds.core.kind import Result
+from yure.record import GroundClass, Record, Sensor
+
+
+class RecordFacts(Result):
+    record_id: str
+    """The record. Equal contents have equal ids."""
+    name: str
+    """Its name."""
+    station: str | None
+    """The station's code."""
+    sensor: Sensor
+    """At the surface or in a borehole."""
+    ground_class: GroundClass | None
+    """The station's, if it is known."""
+    event: str | None
+    """The earthquake's name."""
+    magnitude: float | None
+    """The earthquake's magnitude."""
+    depth_km: float | None
+    """Its focal depth."""
+    distance_km: float | None
+    """Epicentral distance."""
+
+
+def record_facts(record: Record) -> dict[str, Any]:
+    """The fields of `RecordFacts`."""
+    return {
+        "record_id": record.id,
+        "name": record.name,
+        "station": record.station.code,
+        "sensor": record.sensor,
+        "ground_class": record.station.ground_class,
+        "event": record.event.name,
+        "magnitude": record.event.magnitude,
+        "depth_km": record.event.depth_km,
+        "distance_km": record.distance_km,
+    }

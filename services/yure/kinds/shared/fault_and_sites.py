@@ -1,0 +1,219 @@
+"""The fault and the sites, as the `fault_motion` and `broadband` kinds take and report them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from yure.errors import InputError
+from yure.geodesy import distance_and_azimuth
+from yure.kinds.core.kind import MotionItem, Name, Parameters, Plan, Store
+from yure.kinds.core.splitting import pack
+from yure.record import Component, Event, Floats, Record, Station
+from yure.source.fault import Corner, Fault, Site
+
+Kilometres = Annotated[float, Field(ge=0.001, le=2000)]
+Speed = Annotated[float, Field(ge=0.1, le=20)]
+Degrees = Annotated[float, Field(ge=-360, le=360)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+
+
+class FaultParameters(Parameters):
+    """A buried rectangle with uniform slip. Angles follow Aki and Richards."""
+
+    length_km: Kilometres
+    """Along strike."""
+    width_km: Kilometres
+    """Along dip."""
+    centre_depth_km: Kilometres
+    """The depth of its centre. The epicentre is taken to be above it."""
+    strike_deg: Degrees
+    """Clockwise from north, with the fault dipping to the right."""
+    dip_deg: Annotated[float, Field(ge=0, le=90)]
+    """Down from the horizontal."""
+    rake_deg: Degrees
+    """The hanging wall's direction of slip: 0 is left-lateral, and 90 a thrust."""
+    slip_m: Annotated[float, Field(gt=0, le=100)]
+    """The final slip."""
+    rise_time_s: Annotated[float, Field(ge=0.01, le=300)]
+    """How long each point takes to slip."""
+    rupture_speed_strike_km_s: Speed
+    """The speed of the front along strike, C1."""
+    rupture_speed_dip_km_s: Annotated[float, Field(ge=0.1)] | None = None
+    """Its speed along dip, C2. Without it the whole width breaks at once."""
+    vp_km_s: Speed = 6.0
+    """The medium's P-wave speed."""
+    vs_km_s: Speed = 3.5
+    """The medium's S-wave speed."""
+    first_corner: Corner = "bottom_start"
+    """Where rupture begins: at the bottom or top, and at the start or end of strike."""
+    latitude_deg: Latitude | None = None
+    """Of the centre; needed for sites given by coordinates."""
+    longitude_deg: Degrees | None = None
+    """Of the centre."""
+
+    def built(self) -> Fault:
+        return Fault(**self.model_dump(exclude={"latitude_deg", "longitude_deg"}))
+
+    @model_validator(mode="after")
+    def _physical(self) -> Self:
+        if (self.latitude_deg is None) != (self.longitude_deg is None):
+            raise ValueError("give both latitude_deg and longitude_deg, or neither")
+        self.built()
+        return self
+
+
+class SiteParameters(Parameters):
+    """A place on the surface, by distance and azimuth or by coordinates."""
+
+    name: Name
+    """Unique among the sites."""
+    distance_km: Annotated[float, Field(ge=0, le=2000)] | None = None
+    """From the point above the fault's centre."""
+    azimuth_deg: Degrees | None = None
+    """From that point to the site, clockwise from north."""
+    latitude_deg: Latitude | None = None
+    """Or its latitude, if the fault has coordinates."""
+    longitude_deg: Degrees | None = None
+    """And its longitude."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named(cls, written: Any) -> Any:
+        if not isinstance(written, dict) or "name" in written:
+            return written
+        units = {"distance_km": "km", "azimuth_deg": "deg", "latitude_deg": "N", "longitude_deg": "E"}
+        words = [f"{written[key]} {unit}" for key, unit in units.items() if written.get(key) is not None]
+        return {"name": " ".join(words) or "site", **written}
+
+    @model_validator(mode="after")
+    def _placed(self) -> Self:
+        given = [
+            x is not None for x in (self.distance_km, self.azimuth_deg, self.latitude_deg, self.longitude_deg)
+        ]
+        if given not in ([True, True, False, False], [False, False, True, True]):
+            raise ValueError("give either distance_km and azimuth_deg, or latitude_deg and longitude_deg")
+        return self
+
+
+class AroundFault(Parameters):
+    fault: FaultParameters
+    """The source."""
+    sites: Annotated[Sequence[SiteParameters], Field(min_length=1, max_length=2000)]
+    """Where to compute the motion. A site with no name is named after its place."""
+    half_space_offset: bool = False
+    """An extension: end on Okada's offset for a half-space, which has the ground's free surface."""
+    time_step_s: float
+    duration_s: float
+
+    @property
+    def sample_count(self) -> int:
+        return round(self.duration_s / self.time_step_s)
+
+    @model_validator(mode="after")
+    def _sites_can_be_placed(self) -> Self:
+        name, uses = Counter(site.name.casefold() for site in self.sites).most_common(1)[0]
+        if uses > 1:
+            raise ValueError(f"{uses} sites are named {name}; give each its own name")
+        if self.sample_count < 2:
+            raise ValueError("duration_s must be at least two time steps")
+        for site in self.sites:
+            if self.placed(site)[1].distance_km > 2000:
+                raise ValueError(f"site {site.name} is over 2000 km from the fault; check its coordinates")
+        return self
+
+    def placed(self, site: SiteParameters) -> tuple[Fault, Site]:
+        """The fault and the site on a plane whose north is the site's own."""
+        fault = self.fault.built()
+        if site.latitude_deg is None or site.longitude_deg is None:
+            return fault, Site(site.distance_km or 0, site.azimuth_deg or 0)
+        if self.fault.latitude_deg is None or self.fault.longitude_deg is None:
+            raise InputError(
+                f"site {site.name} has coordinates, so the fault needs latitude_deg and longitude_deg"
+            )
+        centre, place = (
+            (self.fault.latitude_deg, self.fault.longitude_deg),
+            (site.latitude_deg, site.longitude_deg),
+        )
+        distance_km, outward_deg = distance_and_azimuth(*centre, *place)
+        arriving_deg = (
+            (distance_and_azimuth(*place, *centre)[1] + 180) % 360 if distance_km > 1e-6 else outward_deg
+        )
+        return replace(fault, strike_deg=fault.strike_deg + arriving_deg - outward_deg), Site(
+            distance_km, arriving_deg
+        )
+
+    def record(
+        self, name: str, site: SiteParameters, components: Sequence[Component], magnitude: float | None = None
+    ) -> Record:
+        fault = self.fault
+        return Record(
+            name=name,
+            time_step_s=self.time_step_s,
+            origin="generated",
+            station=Station(code=site.name, latitude_deg=site.latitude_deg, longitude_deg=site.longitude_deg),
+            event=Event(
+                latitude_deg=fault.latitude_deg,
+                longitude_deg=fault.longitude_deg,
+                depth_km=fault.centre_depth_km,
+                magnitude=magnitude,
+            ),
+            stated_distance_km=site.distance_km,
+            components=tuple(components),
+        )
+
+
+class SiteItem(MotionItem):
+    site: str
+    """The site's name."""
+    distance_km: float
+    """From the point above the fault's centre."""
+    azimuth_deg: float
+    """From that point to the site."""
+    fault_distance_km: float
+    """To the nearest point of the fault."""
+    p_arrival_s: float
+    """After the rupture begins."""
+    s_arrival_s: float
+    """After the rupture begins."""
+    offset_cm: dict[str, float]
+    """The permanent displacement, by component."""
+
+
+def site_fields(name: str, fault: Fault, site: Site, offset_cm: Floats) -> dict[str, Any]:
+    """The fields that a `SiteItem` adds."""
+    return {
+        "site": name,
+        "distance_km": site.distance_km,
+        "azimuth_deg": site.azimuth_deg,
+        "fault_distance_km": fault.distance_km(site),
+        "p_arrival_s": fault.first_arrival_s(site, fault.vp_km_s),
+        "s_arrival_s": fault.first_arrival_s(site, fault.vs_km_s),
+        "offset_cm": dict(zip(("ns", "ew", "ud"), (offset_cm.round(5) + 0.0).tolist(), strict=False)),
+    }
+
+
+A = TypeVar("A", bound=AroundFault)
+
+
+def by_sites(parameters: A, store: Store, rows_each: int = 3) -> Plan[A]:
+    """A few sites to a job."""
+    if parameters.sample_count > store.limits.record_samples:
+        raise InputError(
+            f"duration_s over time_step_s makes {parameters.sample_count:,} samples; "
+            f"the limit is {store.limits.record_samples:,}."
+        )
+    runs = pack(parameters.sites, lambda _: max(rows_each * parameters.sample_count, 50_000))
+    return Plan([parameters.model_copy(update={"sites": sites}) for sites in runs])
+
+
+def memory_mb(parameters: AroundFault, store: Store) -> float:
+    return 250 + 8e-6 * 60 * parameters.sample_count
+
+
+M8_FAULT = {
+    "length_km": 100, "width_km": 50, "centre_depth_km": 30, "strike_deg": 270, "dip_deg": 30, "rake_deg": 90,
+    "slip_m": 3, "rise_time_s": 5, "rupture_speed_strike_km_s": 4.243, "rupture_speed_dip_km_s": 4.243,
+}  # fmt: skip

@@ -1,0 +1,315 @@
+"""What the kinds that fit and score regional models share: their data, their models and their residuals."""
+
+import re
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Literal, Self, TypeVar
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from yure.attenuation import HOKKAIDO, JRA_1990, AttenuationModel, Measure
+from yure.attenuation.measure import SPECTRAL, Combination, Unit
+from yure.attenuation.observations import (
+    Dropped,
+    Observations,
+    columns_by_period,
+    observe_column,
+    table_variables,
+)
+from yure.attenuation.recorded import copies, fingerprint, inconsistencies, observe_readings, read_record
+from yure.attenuation.regression.diagnostics import Normality, Residuals, Trend
+from yure.errors import InputError
+from yure.formats.labels import find_unit
+from yure.kinds.core.kind import Parameters, Result, Store, each_usable
+from yure.kinds.core.references import Records, Tables
+from yure.model import Model
+from yure.phase import NAKAO, GroupDelayModel
+from yure.record import Floats, Header, Record
+from yure.signal.integration import RAW_LOW_CUT_HZ
+from yure.table import Cell, Table
+from yure.units import G_GAL
+
+T = TypeVar("T")
+Text = Annotated[str, Field(min_length=1, max_length=500, coerce_numbers_to_str=True)]
+Periods = Annotated[list[Annotated[float, Field(ge=0.005, le=100)]], Field(min_length=1, max_length=200)]
+Probability = Annotated[float, Field(gt=0, lt=1)]
+Magnitude = Annotated[float, Field(ge=0, le=10)]
+Depth = Annotated[float, Field(ge=0, le=800)]
+SensorChoice = Literal["surface", "borehole", "both"]
+
+_MOST_CELLS = 8_000_000  # of a table of residuals: about 400 MB while it is stored
+_PUBLISHED: dict[str, AttenuationModel | GroupDelayModel] = {m.name: m for m in (HOKKAIDO, JRA_1990)} | {
+    NAKAO.name: NAKAO
+}
+
+
+def load_model(id: str, store: Store) -> Model:
+    """A stored model, or a published one by its name."""
+    return _PUBLISHED[id].to_model() if id in _PUBLISHED else store.model(id)
+
+
+class Columns(Parameters):
+    """Each is a column's name, or arithmetic on columns. One named just as it is here needs no mention."""
+
+    value: Text | Annotated[list[Text], Field(min_length=1, max_length=200)] = "value"
+    """The measure. For a spectrum, a pattern such as "T{period}S", or a list to go with `periods_s`."""
+    magnitude: Text | None = None
+    """The earthquake's magnitude."""
+    distance_km: Text | None = None
+    """The distance. Without it, the epicentral distance is computed from the four coordinates."""
+    depth_km: Text | None = None
+    """The focal depth, for `terms` that use it."""
+    event: Text | None = None
+    """What identifies the earthquake, across all the tables."""
+    station: Text | None = None
+    """What identifies the station. Naming it adds station terms to `ml` and `reml`; it is never implied."""
+    ground_class: Text | None = None
+    """1, 2, 3, I, II or III."""
+    station_latitude_deg: Text | None = None
+    """For the distance."""
+    station_longitude_deg: Text | None = None
+    """For the distance."""
+    event_latitude_deg: Text | None = None
+    """Of the epicentre, for the distance."""
+    event_longitude_deg: Text | None = None
+    """Of the epicentre, for the distance."""
+
+    @model_validator(mode="after")
+    def _one_distance(self) -> Self:
+        given = [name for name, text in self if name.endswith("_deg") and text]
+        if given and (self.distance_km or len(given) < 4):
+            raise ValueError(
+                "give either distance_km, or all four of the station's and the event's coordinates"
+            )
+        return self
+
+
+class Observed(Parameters):
+    """The data: records, or tables."""
+
+    records: Records | None = None
+    """Records with a magnitude and a distance. Give these or `table`."""
+    table: Tables | None = None
+    """One flatfile or several, whose rows are put together."""
+    columns: Columns | None = None
+    """What the table's columns mean."""
+    unit: Unit | None = None
+    """Of the table's values. They are converted, so that a model is always in gal, cm/s or cm."""
+    keep: Text | None = None
+    """A condition on the rows to use, such as "distance_km < 200 and magnitude >= 5"."""
+    periods_s: Periods | None = None
+    """Of a spectrum, `psa` or `sa`."""
+    component: Combination | None = None
+    """How a record's horizontals count. The paper's `each`, two observations, is a fit's default."""
+    sensor: SensorChoice | None = None
+    """Which records count. By default, those at the surface, unless all are from boreholes."""
+    low_cut_hz: Annotated[float, Field(ge=0.005, le=2)] | None = None
+    """The filter before integrating to `pgv` or `pgd`. By default 0.1 Hz, and for raw records only."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.records is None) == (self.table is None):
+            raise ValueError("give either `records` or `table`")
+        for name in ("columns", "unit") if self.records else ("component", "sensor", "low_cut_hz"):
+            if getattr(self, name) is not None:
+                raise ValueError(f"`{name}` applies to {'a table' if self.records else 'records'} only")
+        if self.periods_s and len(set(self.periods_s)) < len(self.periods_s):
+            raise ValueError("a period is repeated in `periods_s`")
+        if (
+            self.columns
+            and isinstance(self.columns.value, list)
+            and len(self.columns.value) != len(self.periods_s or ())
+        ):
+            raise ValueError("a list of value columns needs `periods_s`, with one period for each")
+        return self
+
+    def check_measure(self, name: str, direction: str) -> None:
+        """Refuse what does not apply to this measure."""
+        value = self.columns.value if self.columns else ""
+        if name not in SPECTRAL and (self.periods_s or "{period}" in value):
+            raise InputError(f"periods apply to measure psa or sa, not {name}")
+        if self.low_cut_hz and name not in ("pgv", "pgd"):
+            raise InputError(f"`low_cut_hz` applies to pgv and pgd, not {name}")
+        if name == "jma_intensity" and (self.component or direction == "vertical"):
+            raise InputError("intensity is of all three components: leave out `component` and `direction`")
+        if self.component not in (None, "each") and direction == "vertical":
+            raise InputError("`component` combines horizontals, and does not apply to the vertical")
+        if self.component == "rotd50" and name not in ("pga", "pgv", "pgd", *SPECTRAL):
+            raise InputError(f"component rotd50 is for peaks and spectra, not {name}")
+        if self.table:
+            Measure(name=name).factor_from(self.unit)  # type: ignore[arg-type]
+        elif name == "other":
+            raise InputError("measure `other` is for tables only")
+
+
+@dataclass(frozen=True)
+class Notes:
+    warnings: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    _dropped: set[tuple[object, ...]] = field(default_factory=set)
+
+    def warn_of(self, dropped: Sequence[Dropped]) -> None:
+        """Once for each set of rows, which at many periods is often the same."""
+        for one in dropped:
+            if (key := (one.count, *one.rows)) not in self._dropped:
+                self._dropped.add(key)
+                rows = ", ".join(one.rows[:3]) + " and more" * (one.count > 3)
+                self.warnings.append(
+                    f"Dropped {one.count} row{'s' * (one.count > 1)} because {one.reason}: {rows}."
+                )
+
+    @property
+    def distinct_warnings(self) -> list[str]:
+        return list(dict.fromkeys(self.warnings))
+
+
+def each_record(
+    records: Records, sensor: SensorChoice | None, store: Store, work: Callable[[Record], T], notes: Notes
+) -> list[T]:
+    """`work` on the records of the sensors asked for, loaded one at a time."""
+    entries = store.entries(records.ids)
+    wanted = sensor or ("surface" if any(entry.sensor == "surface" for entry in entries) else "borehole")
+    ids = [entry.id for entry in entries if wanted in ("both", entry.sensor)]
+    if sensor is None and len(ids) < len(entries):
+        count = len(entries) - len(ids)
+        notes.warnings.append(
+            f"Left out {count} borehole record{'s' * (count > 1)}; `sensor` chooses otherwise."
+        )
+    counted: list[tuple[Header, Hashable]] = []
+
+    def work_and_count(record: Record) -> T:
+        result = work(record)
+        header = Header(**{name: getattr(record, name) for name in Header.__dataclass_fields__})
+        counted.append((header, fingerprint(record)))
+        return result
+
+    results = list(each_usable(store, ids, work_and_count, notes.skipped))
+    notes.warnings.extend(copies(counted))
+    if not results:
+        raise InputError(
+            " ".join([f"No {'' if wanted == 'both' else wanted + ' '}record is usable.", *notes.skipped[:5]])
+        )
+    return results
+
+
+def observe(
+    data: Observed, measure: Measure, periods_s: Sequence[float] | None, store: Store, notes: Notes
+) -> list[Observations]:
+    """The observations of a measure, at each period if it has any."""
+    if data.records:
+        periods = periods_s or ()
+        readings = each_record(
+            data.records,
+            data.sensor,
+            store,
+            lambda record: read_record(record, measure, periods, data.low_cut_hz),
+            notes,
+        )
+        found = observe_readings(readings, measure, periods, data.keep)
+    else:
+        found = list(_observe_tables(data, measure, periods_s, store))
+        notes.warnings.extend(_unit_doubts(data, found[0]))
+    notes.warnings.extend(inconsistencies(found[0]))
+    return found
+
+
+def _observe_tables(
+    data: Observed, measure: Measure, periods_s: Sequence[float] | None, store: Store
+) -> Iterator[Observations]:
+    assert data.table
+    columns = data.columns or Columns()
+    roles = columns.model_dump(exclude={"value"}, exclude_none=True)
+    variables = table_variables([store.table(id) for id in data.table.ids], roles, data.keep)
+    values: dict[float | None, str]
+    if isinstance(columns.value, list):
+        values = dict(zip(data.periods_s or (), columns.value, strict=True))
+    elif "{period}" in columns.value:
+        found = columns_by_period(variables, columns.value)
+        if lacking := [period_s for period_s in periods_s or () if period_s not in found]:
+            has = ", ".join(f"{period_s:g}" for period_s in found)
+            raise InputError(
+                f"No column like {columns.value!r} is for {lacking[0]:g} s; the periods are {has}."
+            )
+        values = {period_s: found[period_s] for period_s in periods_s or found}
+    elif len(periods_s or ()) > 1:
+        raise InputError('Several periods need a list of value columns, or a pattern such as "T{period}S".')
+    else:
+        values = {periods_s[0] if periods_s else None: columns.value}
+    for period_s, text in values.items():
+        yield observe_column(variables, text, replace(measure, period_s=period_s), data.unit)
+
+
+def _unit_doubts(data: Observed, observations: Observations) -> Iterator[str]:
+    """A wrong unit scales every prediction, and nothing else in a fit shows it."""
+    value = data.columns.value if data.columns else ""
+    name = value if isinstance(value, str) else value[0]
+    ending = re.fullmatch(r"[^*/(\[]*?(?: *[(\[](.+)[)\]]|_(\w+))", name)
+    stated, given = ending and find_unit(ending[1] or ending[2]), find_unit(data.unit or "")
+    if stated and given and stated != given:
+        yield f"Column {name!r} names another unit than {data.unit}, which was used. Check `unit`."
+    elif observations.measure.unit == "gal" and np.mean(observations.values > 10 * G_GAL) > 0.1:
+        yield f"Taken in {data.unit}, many values of {name or 'value'!r} exceed 10 g. Check `unit`."
+
+
+def filter_used(data: Observed, measure: Measure) -> str | None:
+    if data.table or measure.name not in ("pgv", "pgd"):
+        return None
+    which = "every record" if data.low_cut_hz else "raw records; others are integrated as stored"
+    return (
+        f"Zero-phase Butterworth high-pass of order 4 at {data.low_cut_hz or RAW_LOW_CUT_HZ:g} Hz, on {which}"
+    )
+
+
+class ResidualChecks(Result):
+    magnitude_trend: Trend | None
+    """Of the earthquakes' mean residuals, per unit of magnitude."""
+    distance_trend: Trend | None
+    """Of the residuals within each earthquake, per unit of log10 distance."""
+    normality: Normality | None
+    """Of the residuals, less any event and station terms."""
+    column_suffix: str
+    """What ends the names of this item's columns in the table of residuals."""
+
+
+class ResidualTable:
+    """A step's residuals row by row. It is a stored table, so that the items stay small however many rows."""
+
+    def __init__(self, observations: Observations, notes: Notes) -> None:
+        self._notes = notes
+        self._index = observations.variables.index
+        self._columns: dict[str, list[Cell]] = {"row": list(observations.row_names())}
+        for role in ("event", "station"):
+            if (labels := observations.labels(role)) is not None:
+                self._columns[role] = [label or None for label in labels.tolist()]
+        for role in ("magnitude", "distance_km"):
+            if (numbers := observations.numbers(role)) is not None:
+                self._columns[role] = _cells(numbers.round(4))
+
+    def add(self, residuals: Residuals, label: str | None) -> ResidualChecks:
+        """Columns for one relation, empty in the rows that it did not use; and their trends."""
+        used, suffix = residuals.used, f" ({label})" if label else ""
+        columns = {"observed": used.values, "residual": residuals.total.round(5)}
+        if residuals.event_terms is not None:
+            columns["within"] = residuals.within.round(5)
+        if len(self._columns) * self._index.size > _MOST_CELLS:
+            self._notes.warnings.append("The table of residuals is full, and lacks the later items' columns.")
+            columns = {}
+        rows = np.searchsorted(self._index, used.variables.index)
+        for name, values in columns.items():
+            spread = np.full(self._index.size, np.nan)
+            spread[rows] = values
+            self._columns[name + suffix] = _cells(spread)
+        return ResidualChecks(
+            magnitude_trend=residuals.magnitude_trend(),
+            distance_trend=residuals.distance_trend(),
+            normality=residuals.normality(),
+            column_suffix=suffix,
+        )
+
+    def table(self, name: str) -> Table:
+        return Table(name=name, columns=self._columns)
+
+
+def _cells(values: Floats) -> list[Cell]:
+    return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]

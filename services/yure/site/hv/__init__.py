@@ -1,0 +1,1 @@
+"""A site's predominant periods, from the ratio of horizontal to vertical spectra."""

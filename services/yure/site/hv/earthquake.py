@@ -1,0 +1,128 @@
+"""The H/V ratio of an earthquake record, after Murao and Nosaka's study of Toyama."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike, NDArray
+
+from yure.errors import InputError
+from yure.record import Floats, Record
+from yure.signal.filters import taper
+from yure.signal.picking import LOUDEST_NOISE_GAL, first_motion_s
+from yure.signal.smoothing import fourier_amplitude, parzen
+from yure.site.hv.ratio import (
+    Horizontals,
+    Peak,
+    Smoothed,
+    curve_frequencies,
+    highest_peak,
+    horizontal_and_vertical,
+    three_components,
+)
+
+_TAPER = 0.05
+_LEAST_WINDOW_S = 2.0  # of motion, and of the noise before it
+_BEFORE_ONSET_S = 0.5  # left out of the noise, in case the pick is late
+
+
+@dataclass(frozen=True, kw_only=True)
+class EarthquakeRatio:
+    frequency_hz: Floats
+    ratio: Floats
+    window_start_s: float
+    window_s: float  # shorter than was asked for if the record is
+    bandwidth_hz: float
+
+
+def earthquake_hv(
+    record: Record,
+    frequency_hz: ArrayLike,
+    *,
+    window_s: float = 80,
+    window_start_s: float | None = None,
+    bandwidth_hz: float = 0.2,
+    horizontals: Horizontals = "vector_sum",
+    smoothed: Smoothed = "power",
+) -> EarthquakeRatio:
+    """√(NS² + EW²) / UD of Parzen-smoothed spectra of the main motion, at ascending frequencies."""
+    frequency_hz = curve_frequencies(record, frequency_hz)
+    samples, step = three_components(record), record.time_step_s
+    count = max(round(window_s / step), 1)
+    start = _strongest_start(samples[:2], count) if window_start_s is None else round(window_start_s / step)
+    window = samples[:, start : start + count]
+    if start < 0 or window.shape[1] < max(_LEAST_WINDOW_S / step, 8):
+        raise InputError(
+            f"Record {record.name} lasts {record.sample_count * step:g} s, which leaves too little for a "
+            f"window that starts at {start * step:g} s."
+        )
+    for name, spread in zip(record.component_names, np.ptp(window, axis=1), strict=True):
+        if spread == 0:
+            raise InputError(f"Component {name} of record {record.name} is flat in the window.")
+    horizontal, vertical = _spectra(window, step, frequency_hz, bandwidth_hz, horizontals, smoothed)
+    return EarthquakeRatio(
+        frequency_hz=frequency_hz,
+        ratio=horizontal / vertical,
+        window_start_s=start * step,
+        window_s=window.shape[1] * step,
+        bandwidth_hz=bandwidth_hz,
+    )
+
+
+def signal_to_noise(record: Record, result: EarthquakeRatio) -> Floats | None:
+    """The motion in the window over the noise before the first arrival: the lower of H's and V's ratios.
+
+    None if the record has less than 2 s of noise.
+    """
+    samples, step = three_components(record), record.time_step_s
+    quiet_s = first_motion_s(record) - _BEFORE_ONSET_S
+    if quiet_s < max(_LEAST_WINDOW_S, 8 * step):
+        return None
+    before = samples[:, : round(quiet_s / step)]
+    if record.quantity != "counts" and before.std(axis=1).max() > LOUDEST_NOISE_GAL:
+        return None
+    start, count = round(result.window_start_s / step), round(result.window_s / step)
+    motion, noise = (
+        np.array(_spectra(part, step, result.frequency_hz, result.bandwidth_hz, "vector_sum", "power"))
+        for part in (samples[:, start : start + count], before)
+    )
+    # The Fourier amplitude of steady noise grows with the root of its duration.
+    noise *= np.sqrt(result.window_s / quiet_s)
+    return (motion / np.maximum(noise, 1e-12 * motion)).min(axis=0)
+
+
+def predominant_peaks(frequency_hz: Floats, ratio: Floats) -> tuple[Peak | None, Peak | None]:
+    """The highest peak at periods up to 1 s, and the highest above 1 s."""
+    return highest_peak(frequency_hz, ratio, lowest_hz=1), highest_peak(frequency_hz, ratio, below_hz=1)
+
+
+def ranges_where(frequency_hz: Floats, holds: NDArray[np.bool_]) -> list[tuple[float, float]]:
+    """The first and last frequency of each run in which a condition holds."""
+    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
+    return [(float(frequency_hz[first]), float(frequency_hz[after - 1])) for first, after in edges]
+
+
+def _strongest_start(horizontals: Floats, count: int) -> int:
+    """The first sample of the window that holds the most energy."""
+    if count >= horizontals.shape[1]:
+        return 0
+    power = ((horizontals - horizontals.mean(axis=1, keepdims=True)) ** 2).sum(axis=0)
+    energy = np.concatenate([[0], np.cumsum(power)])
+    return int((energy[count:] - energy[:-count]).argmax())
+
+
+def _spectra(
+    window: Floats,
+    step: float,
+    centres_hz: Floats,
+    bandwidth_hz: float,
+    horizontals: Horizontals,
+    smoothed: Smoothed,
+) -> tuple[Floats, Floats]:
+    prepared = taper(window - window.mean(axis=1, keepdims=True), _TAPER)
+    # A short window is padded until eight lines of its spectrum fall within the bandwidth.
+    length = scipy.fft.next_fast_len(max(window.shape[1], round(8 / (bandwidth_hz * step))), real=True)
+    lines_hz, amplitudes = fourier_amplitude(prepared, step, length)
+    return horizontal_and_vertical(
+        amplitudes, lambda values: parzen(lines_hz, values, centres_hz, bandwidth_hz), horizontals, smoothed
+    )

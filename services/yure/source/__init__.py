@@ -1,0 +1,1 @@
+"""A fault: its place, distances, moment and patches."""

@@ -1,0 +1,1 @@
+"""Design spectra: the codes', a table, and a model's."""
