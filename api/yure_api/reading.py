@@ -5,9 +5,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from yure.figures.style import Figure, StepView
+from yure.figures.style import Figure
 from yure.kinds.core.drawing import figures_for
-from yure.kinds.core.kind import Kind
+from yure.kinds.core.kind import Kind, StepView
 from yure.kinds.core.references import RecordFilter
 from yure.kinds.core.registry import get_kind
 from yure_api import shapes

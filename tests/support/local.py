@@ -11,10 +11,9 @@ import plotly.graph_objects as go
 from yure.batch.parsing import parse_batch
 from yure.batch.resolving import Resolver
 from yure.errors import InputError
-from yure.figures.style import StepView
 from yure.identity import content_id
 from yure.kinds.core.drawing import figures_for
-from yure.kinds.core.kind import Limits
+from yure.kinds.core.kind import Limits, StepView
 from yure.model import Model
 from yure.record import RecordEntry, header_fields, header_to_json
 

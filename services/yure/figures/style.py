@@ -1,18 +1,15 @@
-"""What figures are drawn from, and the few shapes they are built of.
+"""The style of every figure, and the few shapes that figures are built of.
 
 A figure is Plotly's own JSON, built as plain dictionaries: `plotly.graph_objects.Figure(figure)` shows it.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-
-from yure.kinds.core.kind import Store
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -23,16 +20,6 @@ COLOURS = BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
 )  # fmt: skip
 INK, GREY, GRID, SHADE = "#1c2430", "#9aa3ad", "#e6e9ed", "rgba(0,114,178,0.14)"
 MOST_DRAWN = 3  # items that get figures of their own; overlays may show more
-
-
-@dataclass(frozen=True, kw_only=True)
-class StepView:
-    """The start of a step's result. With a sweep, `summary` and `parameters` are the first case's."""
-
-    items: Sequence[Any]  # of the kind's item type; 500 at most
-    summary: Any  # of the kind's summary type, or None
-    parameters: Any  # of the first job, so references are ids
-    store: Store
 
 
 def text(users_words: object) -> str:

@@ -2,7 +2,7 @@
 
 import math
 
-from yure.figures.style import COLOURS, MOST_DRAWN, Figure, StepView, Trace, axis, line, stacked, thin
+from yure.figures.style import COLOURS, Figure, Trace, axis, line, stacked, thin
 from yure.record import Floats, Record
 from yure.signal.integration import RAW_LOW_CUT_HZ, acceleration, usable_motion
 
@@ -32,8 +32,3 @@ def record_figure(record: Record, span_s: tuple[float, float] = (0, math.inf)) -
     ]
     filtered = f" (integrated above {RAW_LOW_CUT_HZ} Hz)" if record.raw else ""
     return stacked(record.name + filtered, panels, axis("Time (s)"), 150)
-
-
-def figures(view: StepView) -> list[Figure]:
-    """The first few records of a step."""
-    return [record_figure(view.store.record(item.record_id)) for item in view.items[:MOST_DRAWN]]

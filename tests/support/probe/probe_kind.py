@@ -61,6 +61,8 @@ def run(probe, store):
 
 KIND = Kind(
     name="probe",
+    title="Probe",
+    family="Records",
     parameters=Probe,
     item=Probed,
     run=run,

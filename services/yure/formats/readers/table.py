@@ -7,8 +7,9 @@ from yure.formats.tabular.cells import OLD_EXCEL_MARK
 
 # The order matters: GeoNet's first line would pass for CSMIP's.
 _FORMATS = (
-    nied.ASCII, nied.CSV, miniseed_sac.MINISEED, miniseed_sac.SAC, jma.JMA, esm.ESM, cosmos.COSMOS, geonet.GEONET,
-    csmip.CSMIP, smc.SMC, peer.PEER, text_columns.NUMPY, text_columns.XLSX, text_columns.TEXT,
+    nied.ASCII, nied.CSV, miniseed_sac.MINISEED, miniseed_sac.SAC, jma.JMA, esm.ESM, cosmos.COSMOS,
+    geonet.GEONET, csmip.CSMIP, smc.SMC, peer.PEER, text_columns.NUMPY, text_columns.XLSX,
+    text_columns.TEXT,
 )  # fmt: skip
 _FOREIGN = {
     b"%PDF": "a PDF document",

@@ -14,13 +14,13 @@ from yure.figures.style import (
     ORANGE,
     PURPLE,
     Figure,
-    StepView,
     axis,
     band,
     figure,
     legend_below,
     line,
 )
+from yure.kinds.core.kind import StepView
 from yure.kinds.residuals.figures import cloud, column, plottable_km, residual_figures
 from yure.table import Table
 

@@ -293,6 +293,9 @@ def _described(parameters: AttenuationFitParameters, fit: Fit, notes: Notes) -> 
 
 KIND = Kind(
     name="attenuation_fit",
+    title="Fit an attenuation relation",
+    family="Sites and regions",
+    prominent=("table", "method"),
     parameters=AttenuationFitParameters,
     item=AttenuationItem,
     run=run,

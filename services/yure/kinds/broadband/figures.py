@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from yure.figures.style import COLOURS, Figure, StepView, axis, figure, line, stacked, thin
+from yure.figures.style import COLOURS, Figure, axis, figure, line, stacked, thin
+from yure.kinds.core.kind import StepView
 from yure.kinds.fault_motion.figures import plan
 from yure.record import Record
 from yure.signal.integration import motion

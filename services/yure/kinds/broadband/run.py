@@ -198,6 +198,9 @@ def _at_site(
 
 KIND = Kind(
     name="broadband",
+    title="Broadband synthesis",
+    family="Design motions",
+    prominent=("candidates",),
     parameters=Broadband,
     item=BroadbandItem,
     run=run,

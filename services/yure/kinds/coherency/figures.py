@@ -1,6 +1,7 @@
 """An array's coherency against frequency, with the fitted model."""
 
-from yure.figures.style import COLOURS, GREY, MOST_DRAWN, Figure, StepView, axis, figure, line, markers
+from yure.figures.style import COLOURS, GREY, MOST_DRAWN, Figure, axis, figure, line, markers
+from yure.kinds.core.kind import StepView
 
 
 def figures(view: StepView) -> list[Figure]:

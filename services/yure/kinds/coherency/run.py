@@ -259,6 +259,8 @@ def _doubts(estimate: ArrayEstimate) -> list[str]:
 
 KIND = Kind(
     name="coherency",
+    title="Coherency of an array",
+    family="Sites and regions",
     parameters=ArrayCoherency,
     item=CoherencyItem,
     run=run,

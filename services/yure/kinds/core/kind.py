@@ -12,12 +12,15 @@ from typing import Annotated, Any, BinaryIO, Generic, Literal, Protocol, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from yure.errors import InputError
+from yure.figures.style import MOST_DRAWN, Figure
+from yure.figures.traces import record_figure
 from yure.model import Model
 from yure.record import Record, RecordEntry
 from yure.signal.integration import motion
 from yure.table import Table
 
 Product = Literal["records", "motions", "models", "tables"]  # motions are records that yure computed
+Family = Literal["Records", "Sites and regions", "Design motions", "Response of structures"]
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Name = Annotated[str, Field(min_length=1, max_length=200, coerce_numbers_to_str=True)]
@@ -128,13 +131,31 @@ def one_job(parameters: P, store: Store) -> Plan[P]:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StepView:
+    """The start of a step's result. With a sweep, `summary` and `parameters` are the first case's."""
+
+    items: Sequence[Any]  # of the kind's item type; 500 at most
+    summary: Any  # of the kind's summary type, or None
+    parameters: Any  # of the first job, so references are ids
+    store: Store
+
+
+def first_records(view: StepView) -> list[Figure]:
+    """The figures of a kind that has nothing to show but its first few records."""
+    return [record_figure(view.store.record(item.record_id)) for item in view.items[:MOST_DRAWN]]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Kind(Generic[P]):
     """A kind of step. The docstring of `parameters` describes it to users."""
 
     name: str
+    title: str  # as the pages and the report call it
+    family: Family
     parameters: type[P]
     item: type[Result]
     run: Callable[[P, Store], Outcome]
+    figures: Callable[[StepView], list[Figure]] | None = None
     split: Callable[[P, Store], Plan[P]] = one_job
     makes: tuple[Product, ...] = ()  # what `"@step"` can stand for
     summary: type[Result] | None = None
@@ -143,6 +164,8 @@ class Kind(Generic[P]):
     heavy: bool = False  # run from the `heavy` queue
     columns: tuple[str, ...] = ()  # an item's key numbers, as dotted paths, for tables
     example: dict[str, Any] = field(default_factory=dict)  # valid parameters, for help and web forms
+    prominent: tuple[str, ...] = ()  # parameters that a form shows at once, besides the example's
+    model_types: tuple[str, ...] = ()  # the types of stored model that "Use in a new job" may hand it
     sources: tuple[str, ...] = ()  # papers and standards, by author and title
 
 

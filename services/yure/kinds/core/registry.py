@@ -7,36 +7,36 @@ from typing import Any
 from yure.errors import InputError, suggest
 from yure.kinds.core.kind import Kind
 
-# A kind's name, and the folder whose run.py defines its KIND. They load on first use.
-_FOLDERS = {
-    "import": "import_records",
-    "import_table": "import_table",
-    "process": "process",
-    "measures": "measures",
-    "hv": "hv",
-    "microtremor_hv": "microtremor_hv",
-    "attenuation_fit": "attenuation_fit",
-    "predict": "predict",
-    "residuals": "residuals",
-    "group_delay": "group_delay",
-    "group_delay_fit": "group_delay_fit",
-    "phase_synthesis": "phase_synthesis",
-    "fault_motion": "fault_motion",
-    "broadband": "broadband",
-    "spectrum_match": "spectrum_match",
-    "multipoint": "multipoint",
-    "coherency": "coherency",
+# A kind's name, and the module that defines its KIND. Modules load on first use.
+_MODULES = {
+    "import": ".import_records.run",
+    "import_table": ".import_table.run",
+    "process": ".process.run",
+    "measures": ".measures.run",
+    "hv": ".hv.run",
+    "microtremor_hv": ".microtremor_hv.run",
+    "attenuation_fit": ".attenuation_fit.run",
+    "predict": ".predict.run",
+    "residuals": ".residuals.run",
+    "group_delay": ".group_delay.run",
+    "group_delay_fit": ".group_delay_fit.run",
+    "phase_synthesis": ".phase_synthesis.run",
+    "fault_motion": ".fault_motion.run",
+    "broadband": ".broadband.run",
+    "spectrum_match": ".spectrum_match.run",
+    "multipoint": ".multipoint.run",
+    "coherency": ".coherency.run",
 }
 PUBLISHED_MODELS = ("hokkaido", "jra1990", "nakao")
 
 
 def kind_names() -> list[str]:
-    return list(_FOLDERS)
+    return list(_MODULES)
 
 
 @cache
 def get_kind(name: str) -> Kind[Any]:
-    if name not in _FOLDERS:
-        hint = suggest(name, _FOLDERS) or f" The kinds are {', '.join(_FOLDERS)}."
+    if name not in _MODULES:
+        hint = suggest(name, _MODULES) or f" The kinds are {', '.join(_MODULES)}."
         raise InputError(f"There is no kind {name!r}.{hint}")
-    return import_module(f"yure.kinds.{_FOLDERS[name]}.run").KIND
+    return import_module(_MODULES[name], "yure.kinds").KIND

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from yure.figures import traces
 from yure.figures.style import (
     BLUE,
     INK,
     SHADE,
     VERMILION,
     Figure,
-    StepView,
     axis,
     figure,
     line,
@@ -17,13 +15,14 @@ from yure.figures.style import (
     numbers,
     text,
 )
+from yure.kinds.core.kind import StepView, first_records
 from yure.source.fault import Site
 
 _MOST_LABELLED = 30
 
 
 def figures(view: StepView) -> list[Figure]:
-    return [plan(view), *traces.figures(view)]
+    return [plan(view), *first_records(view)]
 
 
 def plan(view: StepView) -> Figure:

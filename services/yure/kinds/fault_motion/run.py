@@ -88,6 +88,8 @@ def run(parameters: FaultMotion, store: Store) -> Outcome:
 
 KIND = Kind(
     name="fault_motion",
+    title="Fault motion",
+    family="Design motions",
     parameters=FaultMotion,
     item=FaultMotionItem,
     run=run,

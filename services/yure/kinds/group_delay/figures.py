@@ -11,7 +11,6 @@ from yure.figures.style import (
     INK,
     VERMILION,
     Figure,
-    StepView,
     Trace,
     axis,
     figure,
@@ -21,6 +20,7 @@ from yure.figures.style import (
     numbers,
     stacked,
 )
+from yure.kinds.core.kind import StepView
 from yure.phase import NAKAO, record_window, running_spectrum
 from yure.phase.delay import BAND_CENTRES_HZ, RUNNING_HZ
 from yure.phase.model import Spread

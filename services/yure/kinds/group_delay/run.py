@@ -135,6 +135,8 @@ def _measure(parameters: GroupDelayParameters, warnings: list[str], record: Reco
 
 KIND = Kind(
     name="group_delay",
+    title="Group delay",
+    family="Sites and regions",
     parameters=GroupDelayParameters,
     item=GroupDelayItem,
     run=run,

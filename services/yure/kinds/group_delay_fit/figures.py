@@ -7,7 +7,6 @@ from yure.figures.style import (
     GREY,
     VERMILION,
     Figure,
-    StepView,
     axis,
     figure,
     legend_below,
@@ -15,6 +14,7 @@ from yure.figures.style import (
     markers,
     text,
 )
+from yure.kinds.core.kind import StepView
 from yure.kinds.group_delay.figures import Curve, delays_by_band, spread_against_mean
 from yure.kinds.residuals.figures import column
 from yure.phase import NAKAO, GroupDelayModel

@@ -159,6 +159,8 @@ def _table(measured: list[_Measured]) -> Table:
 
 KIND = Kind(
     name="group_delay_fit",
+    title="Fit a group delay model",
+    family="Sites and regions",
     parameters=GroupDelayFitParameters,
     item=GroupDelayFitItem,
     run=run,

@@ -11,7 +11,6 @@ from yure.figures.style import (
     MOST_DRAWN,
     VERMILION,
     Figure,
-    StepView,
     Trace,
     axis,
     band,
@@ -19,7 +18,7 @@ from yure.figures.style import (
     line,
     markers,
 )
-from yure.kinds.core.kind import Store
+from yure.kinds.core.kind import StepView, Store
 from yure.kinds.hv.run import HvItem, orbit_cm
 from yure.kinds.shared.site_curves import PeakResult, SiteCurve
 

@@ -255,6 +255,8 @@ def _simultaneous(entries: list[RecordEntry]) -> list[str]:
 
 KIND = Kind(
     name="hv",
+    title="H/V of earthquakes",
+    family="Sites and regions",
     parameters=HvParameters,
     item=HvItem,
     run=run,

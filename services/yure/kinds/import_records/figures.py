@@ -2,8 +2,8 @@
 
 from itertools import cycle
 
-from yure.figures import traces
-from yure.figures.style import COLOURS, MOST_DRAWN, Figure, StepView, axis, figure, markers, text
+from yure.figures.style import COLOURS, MOST_DRAWN, Figure, axis, figure, markers, text
+from yure.kinds.core.kind import StepView, first_records
 from yure.kinds.import_records.run import ImportedRecord
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
@@ -35,4 +35,4 @@ def _peaks(items: list[ImportedRecord]) -> Figure:
 
 def figures(view: StepView) -> list[Figure]:
     placed = [i for i in view.items if i.sensor == "surface" and i.distance_km and _horizontal_gal(i)]
-    return ([_peaks(placed)] if len(placed) > MOST_DRAWN else []) + traces.figures(view)
+    return ([_peaks(placed)] if len(placed) > MOST_DRAWN else []) + first_records(view)

@@ -277,6 +277,9 @@ def combine(summaries: list[ImportSummary]) -> ImportSummary:
 
 KIND = Kind(
     name="import",
+    title="Import records",
+    family="Records",
+    prominent=("unit", "time_step_s", "tags"),
     parameters=Import,
     item=ImportedRecord,
     run=run,

@@ -124,6 +124,8 @@ def _memory_mb(parameters: ImportTableParameters, store: Store) -> float:
 
 KIND = Kind(
     name="import_table",
+    title="Import a flatfile",
+    family="Records",
     parameters=ImportTableParameters,
     item=TableItem,
     run=run,

@@ -11,12 +11,12 @@ from yure.figures.style import (
     INK,
     MOST_DRAWN,
     Figure,
-    StepView,
     axis,
     band,
     figure,
     line,
 )
+from yure.kinds.core.kind import StepView
 from yure.kinds.hv.figures import group
 from yure.kinds.measures.run import MeasuresItem
 

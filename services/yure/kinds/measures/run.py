@@ -250,6 +250,9 @@ def memory_mb(parameters: MeasuresParameters, store: Store) -> float:
 
 KIND = Kind(
     name="measures",
+    title="Measures and spectra",
+    family="Records",
+    prominent=("periods_s", "damping"),
     parameters=MeasuresParameters,
     item=MeasuresItem,
     run=run,

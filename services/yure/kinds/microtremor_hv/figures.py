@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from yure.figures.style import BLUE, GREY, MOST_DRAWN, ORANGE, Figure, StepView, axis, figure, line, markers
+from yure.figures.style import BLUE, GREY, MOST_DRAWN, ORANGE, Figure, axis, figure, line, markers
+from yure.kinds.core.kind import StepView
 from yure.kinds.hv.figures import group, label, mean_traces, overview
 from yure.kinds.microtremor_hv.run import MicrotremorItem
 from yure.site import microtremor_hv

@@ -224,6 +224,8 @@ def memory_mb(parameters: MicrotremorParameters, store: Store) -> float:
 
 KIND = Kind(
     name="microtremor_hv",
+    title="H/V of microtremors",
+    family="Sites and regions",
     parameters=MicrotremorParameters,
     item=MicrotremorItem,
     run=run,

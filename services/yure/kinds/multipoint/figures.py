@@ -10,7 +10,6 @@ from yure.figures.style import (
     GREY,
     INK,
     Figure,
-    StepView,
     Trace,
     axis,
     figure,
@@ -19,6 +18,7 @@ from yure.figures.style import (
     text,
     thin,
 )
+from yure.kinds.core.kind import StepView
 from yure.kinds.multipoint.matching import support_goals
 from yure.record import Floats, Record
 from yure.signal.integration import usable_motion

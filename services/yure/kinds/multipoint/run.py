@@ -150,6 +150,9 @@ def memory_mb(parameters: Multipoint, store: Store) -> float:
 
 KIND = Kind(
     name="multipoint",
+    title="Multi-point motions",
+    family="Design motions",
+    prominent=("method", "realisations", "seed"),
     parameters=Multipoint,
     item=SupportItem,
     run=run,

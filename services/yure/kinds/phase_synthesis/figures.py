@@ -8,7 +8,6 @@ from yure.figures.style import (
     INK,
     SKY,
     Figure,
-    StepView,
     Trace,
     axis,
     figure,
@@ -16,6 +15,7 @@ from yure.figures.style import (
     line,
 )
 from yure.figures.traces import record_figure
+from yure.kinds.core.kind import StepView
 from yure.kinds.group_delay.figures import Curve, delays_by_band, running_figure
 from yure.kinds.shared.targets import target_spectrum
 from yure.signal.oscillator import response_spectrum

@@ -126,6 +126,9 @@ def _record(
 
 KIND = Kind(
     name="phase_synthesis",
+    title="Phase synthesis",
+    family="Design motions",
+    model_types=("group_delay",),
     parameters=PhaseSynthesisParameters,
     item=SynthesisItem,
     run=run,

@@ -7,7 +7,6 @@ from yure.figures.style import (
     COLOURS,
     MOST_DRAWN,
     Figure,
-    StepView,
     Trace,
     axis,
     band,
@@ -18,6 +17,7 @@ from yure.figures.style import (
     numbers,
     text,
 )
+from yure.kinds.core.kind import StepView
 
 # What can vary: its axis, whether that is logarithmic, and its words in a legend.
 _ALONG = {

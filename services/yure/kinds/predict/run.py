@@ -250,6 +250,9 @@ def _listed(value: Any) -> list[Any]:
 
 KIND = Kind(
     name="predict",
+    title="Predict from a model",
+    family="Sites and regions",
+    model_types=("attenuation", "group_delay"),
     parameters=PredictParameters,
     item=PredictionItem,
     run=run,

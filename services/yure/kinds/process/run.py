@@ -148,6 +148,8 @@ def memory_mb(parameters: ProcessParameters, store: Store) -> float:
 
 KIND = Kind(
     name="process",
+    title="Process records",
+    family="Records",
     parameters=ProcessParameters,
     item=ProcessItem,
     run=run,

@@ -13,7 +13,6 @@ from yure.figures.style import (
     MOST_DRAWN,
     VERMILION,
     Figure,
-    StepView,
     Trace,
     axis,
     figure,
@@ -21,6 +20,7 @@ from yure.figures.style import (
     line,
     markers,
 )
+from yure.kinds.core.kind import StepView
 from yure.record import Floats
 from yure.table import Table
 

@@ -259,6 +259,10 @@ def _split(
 
 KIND = Kind(
     name="residuals",
+    title="Residuals",
+    family="Sites and regions",
+    prominent=("table",),
+    model_types=("attenuation",),
     parameters=ResidualsParameters,
     item=ResidualsItem,
     run=run,

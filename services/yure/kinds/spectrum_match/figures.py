@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from yure.figures.style import COLOURS, INK, MOST_DRAWN, Figure, StepView, axis, band, line, stacked
+from yure.figures.style import COLOURS, INK, MOST_DRAWN, Figure, axis, band, line, stacked
 from yure.figures.traces import record_figure
-from yure.kinds.core.kind import Store
+from yure.kinds.core.kind import StepView, Store
 from yure.kinds.spectrum_match.run import MatchItem
 from yure.matching.match import TOLERANCE
 from yure.measures import response_spectrum

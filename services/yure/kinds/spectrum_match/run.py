@@ -275,6 +275,8 @@ def memory_mb(parameters: MatchParameters, store: Store) -> float:
 
 KIND = Kind(
     name="spectrum_match",
+    title="Match a spectrum",
+    family="Design motions",
     parameters=MatchParameters,
     item=MatchItem,
     run=run,
