@@ -43,7 +43,7 @@ def case_summary(kind: Kind[Any], jobs: Sequence[Row]) -> dict[str, Any]:
     summary = jobs[0].summary
     if len(jobs) > 1:
         assert kind.summary and kind.combine
-        summary = kind.combine([kind.summary.model_validate(job.summary) for job in jobs]).model_dump(
+        summary = kind.combine([kind.summary.from_stored(job.summary) for job in jobs]).model_dump(
             mode="json"
         )
     return {"sweep": jobs[0].sweep} | summary if jobs[0].sweep else summary
@@ -59,8 +59,8 @@ def step_figures(database: Database, step: Row) -> list[Figure]:
         cases = results.summary_page(connection, step.id, -1, 1)
         first = results.job_page(connection, step.id, 0, 1, "succeeded")[0]
     view = StepView(
-        items=[kind.item.model_validate(item) for _, item in items],
-        summary=kind.summary.model_validate(case_summary(kind, cases[0])) if kind.summary and cases else None,
+        items=[kind.item.from_stored(item) for _, item in items],
+        summary=kind.summary.from_stored(case_summary(kind, cases[0])) if kind.summary and cases else None,
         parameters=kind.parameters.model_validate(first.parameters),
         store=SqlStore(database),
     )

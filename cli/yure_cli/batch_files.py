@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from yure.batch.problems import InvalidBatch
-from yure.batch.spelling import fold
+from yure.parameters import fold
 
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}
 

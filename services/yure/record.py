@@ -192,8 +192,17 @@ class Record(Header):
         )
 
 
-def checked_series(samples: ArrayLike, time_step_s: float) -> Floats:
-    """For functions that take bare samples, the checks that a `Record` would have made."""
+def checked_series(samples: ArrayLike, time_step_s: float, for_records: str | None = None) -> Floats:
+    """For functions that take bare samples, the checks that a `Record` would have made.
+
+    `for_records` names the function that does the same to a whole record.
+    """
+    if isinstance(samples, Record | Component):
+        whole = f"For a record, use {for_records}; or give" if for_records else "Give"
+        raise InputError(
+            f"This function takes one row of samples, not a {type(samples).__name__}. {whole} it "
+            "yure.signal.usable_motion(record, name).acceleration_gal and record.time_step_s."
+        )
     series = np.asarray(samples, dtype=np.float64)
     if series.ndim != 1 or not series.size or not np.isfinite(series).all() or not 0 < time_step_s < math.inf:
         raise InputError("A motion needs one row of finite samples and a positive time step.")

@@ -338,7 +338,10 @@ def test_nothing_given_for_a_models_target_is_ignored(local):
         ),
         ({"target": BRIDGE | {"motion_type": None}}, "needs motion_type"),
         ({"target": BRIDGE | {"ag_g": 0.3}}, "takes no ag_g"),
-        ({"target": {"code": "asce7", "sds_g": 1}}, "needs sd1_g and long_period_s"),
+        (
+            {"target": {"code": "asce7", "sds_g": 1}},
+            "sd1_g: This is required.\n.*long_period_s: This is required",
+        ),
         ({"target": {"model": "hokkaido", "magnitude": 7, "distance_km": 50}}, "gives no spectrum"),
         ({"period_range_s": [0.02, 5]}, "time step of 0.01 s cannot carry"),
         ({"period_range_s": [0.1, 30]}, "40 s cannot carry"),

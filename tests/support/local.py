@@ -60,8 +60,8 @@ class Local:
         result = self.results[name]
         kind = result.kind
         view = StepView(
-            items=[kind.item.model_validate(item) for item in result.items[:500]],
-            summary=kind.summary.model_validate(result.summaries[0]) if result.summaries else None,
+            items=[kind.item.from_stored(item) for item in result.items[:500]],
+            summary=kind.summary.from_stored(result.summaries[0]) if result.summaries else None,
             parameters=result.parts[0],
             store=self,
         )

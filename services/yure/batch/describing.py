@@ -42,6 +42,9 @@ def field_help(
             default = "required" if key in schema.get("required", ()) else _default(inner.get("default"))
             yield FieldHelp(name, _type(inner, defs), default, description.strip())
             for nested, path in new:
+                if len(new) > 1:
+                    way = " ".join(nested.get("description", "").split())
+                    yield FieldHelp(path[:-1], "one way to give it", "", way)
                 yield from fields(nested, path)
 
     return list(fields(whole, ""))

@@ -11,11 +11,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from yure.batch.problems import InvalidBatch, Problem, explain, field_names, truths_for_numbers
-from yure.batch.spelling import fold, fold_keys, respell, respell_references
+from yure.batch.spelling import fold_keys, respell, respell_references
 from yure.errors import InputError, suggest
 from yure.kinds.core.kind import Kind, Parameters
 from yure.kinds.core.references import Path, Reference, find_references
 from yure.kinds.core.registry import PUBLISHED_MODELS, get_kind
+from yure.parameters import fold
 
 STEP_NAME = re.compile(r"\w[\w-]{0,63}")
 MOST_STEPS = 500

@@ -5,17 +5,14 @@ Only what validation has refused is respelt, so text that is valid as it stands 
 
 import copy
 import re
-import unicodedata
 from collections.abc import Collection
 from typing import Any
 
 from pydantic import ValidationError
 
+from yure.parameters import fold
+
 _QUOTED = re.compile(r"'([^']*)'|([^\s,']+)")
-
-
-def fold(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def fold_keys(mapping: dict[str, Any], known: Collection[str]) -> dict[str, Any]:

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from yure.errors import InputError
 from yure.matching.fourier import Gain, changed_ranges, fit_gain, share_of_target
 from yure.matching.wavelets import add_wavelets
-from yure.record import Floats
+from yure.record import Floats, checked_series
 from yure.signal.oscillator import filter_bank
+from yure.signal.processing import warn_of_drift
 from yure.targets.spectrum import TargetSpectrum
 
 TOLERANCE = 0.10  # at every period
@@ -70,12 +71,30 @@ def match_spectrum(
     target: TargetSpectrum,
     period_range_s: tuple[float, float] | None = None,
 ) -> Match:
-    """One component, matched by Fourier iteration and finished by wavelets. Look at `misfit`: it may miss.
+    """Change one row of samples until its response spectrum fits a target. For a record, use `match_record`.
 
-    The result has the seed's length, and its final velocity and displacement. Correct a raw seed first.
+    A smooth gain on the Fourier amplitude is iterated first, and then small wavelets are added, each timed
+    to one oscillator's peak. The result keeps the seed's length, and its final velocity and displacement:
+    so a seed that drifts gives a match that drifts, and a `UserWarning`.
+
+    Args:
+        acceleration_gal: The seed, with its baseline corrected.
+        time_step_s: Between its samples.
+        target: The spectrum to fit, within 10% at every period and 3% in the root mean square.
+        period_range_s: The periods that must fit. By default, as much of 0.1-5 s as the target covers.
+
+    Returns:
+        `acceleration_gal`, and its `misfit`. Look at that: it may miss.
     """
-    seed = np.array(acceleration_gal, dtype=np.float64)
-    period_range_s = period_range_s or target.default_range_s
+    seed = checked_series(acceleration_gal, time_step_s, "yure.matching.match_record")
+    warn_of_drift(seed, time_step_s, "yure.matching.match_record")
+    return match_component(seed.copy(), time_step_s, target, period_range_s or target.default_range_s)
+
+
+def match_component(
+    seed: Floats, time_step_s: float, target: TargetSpectrum, period_range_s: tuple[float, float]
+) -> Match:
+    """`match_spectrum`, for a caller that has seen to the baseline."""
     require_range(period_range_s, time_step_s, seed.size)
     misfit = spectrum_misfit(seed, time_step_s, target, period_range_s)
     if not np.ptp(seed) or misfit.lowest_ratio < 1e-12:
@@ -131,7 +150,19 @@ def _finished(
 def spectrum_misfit(
     acceleration_gal: Floats, time_step_s: float, target: TargetSpectrum, period_range_s: tuple[float, float]
 ) -> Misfit:
-    """How a motion's spectrum compares with a target, in the target's own kind of response."""
+    """How a motion's response spectrum compares with a target, in the target's own response and damping.
+
+    Args:
+        acceleration_gal: One component.
+        time_step_s: Between its samples.
+        target: What the spectrum is divided by.
+        period_range_s: The shortest and the longest period. It is checked at 320 periods a decade, and at
+            more for damping under 5%.
+
+    Returns:
+        The `ratio` at `periods_s`, its extremes, and whether it is `within_tolerance`.
+    """
+    acceleration_gal = checked_series(acceleration_gal, time_step_s)
     shortest, longest = period_range_s
     per_decade = _FITTED_PER_DECADE * np.clip(np.sqrt(0.05 / target.damping), 1, 2)
     intervals = max(int(np.ceil(per_decade * np.log10(longest / shortest))), 2)

@@ -15,13 +15,15 @@ _NEARLY_AT_REST = 0.05
 
 
 @dataclass(frozen=True)
-class Seed:
+class PreparedSeed:
     record: Record  # in gal, whatever was recorded
     correction: str | None  # what was done to its baseline
-    drifts: bool  # it is still moving at its end
+    warnings: list[str]
 
 
-def prepare_seed(record: Record, longest_period_s: float, correct_baseline: bool | None = None) -> Seed:
+def prepare_seed(
+    record: Record, longest_period_s: float, correct_baseline: bool | None = None
+) -> PreparedSeed:
     """By default a record is corrected unless it ends at rest already, or yure generated it."""
     record, step = as_acceleration(record), record.time_step_s
     motions = {name: motion(record, name) for name in record.component_names}
@@ -45,7 +47,14 @@ def prepare_seed(record: Record, longest_period_s: float, correct_baseline: bool
             components[i] = replace(components[i], samples=samples)
         correction = "brought to rest at its end"
     prepared = with_baseline_corrected(record, components) if correction else replace(record, raw=False)
-    return Seed(prepared, correction, drifts=correction is None and left > _NEARLY_AT_REST)
+    warnings = []
+    if correction:
+        warnings.append(f"The baseline of {record.name} was corrected before matching: {correction}.")
+    elif left > _NEARLY_AT_REST:
+        warnings.append(
+            f"{record.name} does not end at rest, nor does its match. Give correct_baseline: true."
+        )
+    return PreparedSeed(prepared, correction, warnings)
 
 
 def _left_over(one: Motion, record: Record) -> float:

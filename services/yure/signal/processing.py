@@ -6,6 +6,7 @@ A record that integrated without drift still does afterwards, where the operatio
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import timedelta
+from warnings import warn
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from yure.record import MAX_SAMPLES, Component, Flag, Floats, Record
 from yure.signal import baseline, filters, resampling
 from yure.signal.integration import acceleration, motion, usable_motion
 from yure.signal.picking import pick_first_motion
+from yure.signal.quality import drifts
 from yure.signal.rotation import rotate
 
 Done = tuple[Record, str]
@@ -212,6 +214,13 @@ def ground_acceleration(record: Record, name: str) -> Floats:
     """A component in gal, less its mean if the record is raw: a sensor's offset is not motion."""
     gal = acceleration(record, name)
     return gal - gal.mean() if record.raw else gal
+
+
+def warn_of_drift(acceleration_gal: Floats, time_step_s: float, for_records: str) -> None:
+    """For a public function on bare samples, whose result drifts if they do."""
+    if drifts(Record(name="", time_step_s=time_step_s, components=(Component("h1", acceleration_gal),))):
+        remedy = f"{for_records} takes the record itself, and corrects its baseline first."
+        warn(f"These samples drift when they are integrated, and so will the result. {remedy}", stacklevel=3)
 
 
 def _with_onset(record: Record) -> tuple[Record, float]:

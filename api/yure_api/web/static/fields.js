@@ -33,7 +33,11 @@ function editor(schema, value, context, required) {
   if (all.length === 1) return structure(rest[0], value, context, required, fallback);
   const entries = rest.length === 1 && rest[0].items && options(rest[0].items, context);
   if (entries && entries.every((x) => isScalar(x) && !x.enum)) return textBox(entries, value, fallback, required, "maybe");
-  const ways = rest.map((option) => ({
+  if (rest.length > 1 && !scalars.length && rest.every((x) => x.properties)) {
+    const make = () => oneOf(rest.map((option) => way(option, context)), value ?? fallback);
+    return required || fallback ? make() : optional(make, value);
+  }
+  const ways = rest.map((option) => option.properties && rest.length > 1 && rest.every((x) => !x.reference) ? way(option, context) : ({
     name: option.reference ? `Stored ${option.reference.toLowerCase()}` : option.properties ? "Your own values" : option.items ? "A list" : "By name",
     fits: (x) => (option.reference ? typeof x !== "number" : typeof x === "object" && Array.isArray(x) === !!option.items),
     make: (x) => structure(option, x, context, true),
@@ -44,6 +48,26 @@ function editor(schema, value, context, required) {
     ways.unshift({ name: numeric ? "A number" : "A named one", fits, make: single });
   }
   return oneOf(ways, value);
+}
+
+/** One member of a union of objects. Choosing it sets its constant field, such as a target's code. */
+function way(schema, context) {
+  const entries = Object.entries(schema.properties);
+  const constants = entries.filter(([, inner]) => "const" in inner);
+  const fixed = Object.fromEntries(constants.map(([name, inner]) => [name, inner.const]));
+  const properties = Object.fromEntries(entries.filter(([name]) => !(name in fixed)));
+  const given = (x) => Object.entries(x).filter(([name, inner]) => inner !== null && !(name in fixed));
+  return {
+    name: (schema.description ?? schema.title).split("\n")[0].replace(/\.$/, ""),
+    fits: (x) =>
+      typeof x === "object" &&
+      constants.every(([name, inner]) => (x[name] ?? inner.default) === inner.const) &&
+      (constants.length > 0 || given(x).every(([name]) => name in properties)),
+    make(x) {
+      const fields = group({ ...schema, properties }, Object.fromEntries(given(x ?? {})), { ...context, inRow: false });
+      return { ...fields, read: () => ({ ...fixed, ...fields.read() }) };
+    },
+  };
 }
 
 function structure(schema, value, context, required, fallback) {
@@ -137,7 +161,7 @@ function oneOf(ways, value) {
   choice.selectedIndex = start;
   const chosen = () => (made[choice.selectedIndex] ??= ways[choice.selectedIndex].make(undefined));
   choice.addEventListener("change", () => body.replaceChildren(chosen().element));
-  return { element: h("div", { class: "ways" }, choice, body), wide: ways.length > 2, read: () => chosen().read(), find: (path) => chosen().find?.(path) };
+  return { element: h("div", { class: "ways" }, choice, body), wide: ways.length > 2 || made[start].wide, read: () => chosen().read(), find: (path) => chosen().find?.(path) };
 }
 
 /** A group that is either there, if only with its defaults, or not. */

@@ -7,7 +7,7 @@ are therefore those of the same kind, only narrower, and they are its whole prov
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, BinaryIO, Generic, Literal, Protocol, TypeVar
+from typing import Annotated, Any, BinaryIO, Generic, Literal, Protocol, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -15,34 +15,33 @@ from yure.errors import InputError
 from yure.figures.style import MOST_DRAWN, Figure
 from yure.figures.traces import record_figure
 from yure.model import Model
+from yure.parameters import NonNegative as NonNegative
+from yure.parameters import Parameters as Parameters
+from yure.parameters import Positive as Positive
 from yure.record import Record, RecordEntry
 from yure.signal.integration import motion
 from yure.table import Table
 
 Product = Literal["records", "motions", "models", "tables"]  # motions are records that yure computed
 Family = Literal["Records", "Sites and regions", "Design motions", "Response of structures"]
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
 Name = Annotated[str, Field(min_length=1, max_length=200, coerce_numbers_to_str=True)]
-
-
-class Parameters(BaseModel):
-    """What a user writes. The docstring under a field is its help text everywhere."""
-
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        serialize_by_alias=True,
-        defer_build=True,
-    )
 
 
 class Result(BaseModel):
     """An item, a summary, or a part of either. A value that does not exist is None, never NaN."""
 
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid",  # a misspelt field must not pass for a missing one
+        json_schema_extra=lambda schema: schema.__delitem__("additionalProperties"),  # the service adds some
+        frozen=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    @classmethod
+    def from_stored(cls, stored: Any) -> Self:
+        """From JSON values, which may have the service's own fields, or those of another release."""
+        return cls.model_validate(stored, extra="ignore")
 
 
 class MotionItem(Result):

@@ -5,7 +5,7 @@ import numpy as np
 from yure.figures.style import COLOURS, INK, MOST_DRAWN, Figure, axis, band, line, stacked
 from yure.figures.traces import record_figure
 from yure.kinds.core.kind import StepView, Store
-from yure.kinds.spectrum_match.run import MatchItem
+from yure.kinds.spectrum_match.results import MatchItem
 from yure.matching.match import TOLERANCE
 from yure.measures import response_spectrum
 from yure.record import Floats, Record

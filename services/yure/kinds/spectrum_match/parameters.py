@@ -1,0 +1,36 @@
+"""What a `spectrum_match` step takes."""
+
+from pydantic import model_validator
+
+from yure.kinds.core.splitting import OverRecords
+from yure.kinds.shared.ranges import Range
+from yure.kinds.shared.targets import Target
+from yure.matching.record import Vertical
+
+
+class MatchParameters(OverRecords):
+    """Change each record until its response spectrum fits a target, keeping its phase and character."""
+
+    target: Target
+    """The spectrum that each horizontal is matched to."""
+    period_range_s: Range | None = None
+    """The periods that must fit. By default, as much of 0.1-5 s as the target covers."""
+    vertical: Vertical | None = None
+    """`follow`, the default, gives it the horizontals' gain, so that V/H stays; `keep` leaves it alone."""
+    vertical_target: Target | None = None
+    """A spectrum to match the vertical to, in place of that."""
+    scale_first: bool = False
+    """Scale the whole seed to the target's level first, content outside the range and any offset included."""
+    correct_baseline: bool | None = None
+    """Whether to high-pass the seed first. By default, if it is a recording that does not end at rest."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "MatchParameters":
+        if self.vertical and self.vertical_target:
+            raise ValueError("give vertical or vertical_target, not both")
+        for target in (self.target, self.vertical_target):
+            if self.period_range_s and target and (spectrum := target.written_spectrum()):
+                spectrum(self.period_range_s)
+        if self.period_range_s and self.period_range_s[1] > 2000 * self.period_range_s[0]:
+            raise ValueError("the ends of period_range_s may differ by a factor of 2,000 at most")
+        return self
