@@ -18,11 +18,27 @@ from yure.identity import content_id
 Floats = NDArray[np.float64]
 Quantity = Literal["acceleration", "velocity", "counts"]  # in gal, cm/s, or not calibrated
 Origin = Literal["observed", "processed", "generated"]
-Sensor = Literal["surface", "borehole"]
+Sensor = Literal["surface", "borehole", "structure"]  # on the ground, under it, or in a building or the like
 GroundClass = Literal[1, 2, 3]
+GroundLevel = Literal["bedrock", "surface"]
+WaveType = Literal["outcrop", "within"]  # twice the rising wave (2E), or the rising and the falling (E + F)
+EarthquakeType = Literal["crustal", "interface", "intraslab"]  # in the crust, between plates, or in the slab
 
 COMPONENT_NAMES = ("ns", "ew", "h1", "h2", "ud")  # in the order that a record keeps them
 MAX_SAMPLES = 20_000_000  # in one component; a service may set a lower limit
+
+
+@dataclass(frozen=True, kw_only=True)
+class FaultPlane:
+    """A rectangle that broke, placed by its centre. It dips to the right of its strike."""
+
+    latitude_deg: float
+    longitude_deg: float
+    centre_depth_km: float
+    length_km: float
+    width_km: float
+    strike_deg: float
+    dip_deg: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +50,11 @@ class Event:
     latitude_deg: float | None = None
     longitude_deg: float | None = None
     depth_km: float | None = None
-    magnitude: float | None = None
+    magnitude: float | None = None  # on the agency's own scale: JMA's, in Japan
+    moment_magnitude: float | None = None
+    earthquake_type: EarthquakeType | None = None
+    rake_deg: float | None = None
+    fault: tuple[FaultPlane, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +68,11 @@ class Station:
     elevation_m: float | None = None
     ground_class: GroundClass | None = None
     ground_period_s: float | None = None  # T_G
+    vs30_m_s: float | None = None  # the mean shear-wave speed of the top 30 m, by travel time
+    d1400_m: float | None = None  # the depth at which that speed reaches 1,400 m/s
+    location: str | None = None  # which of the station's sensors: a SEED location code, or words such as Roof
+    sensor_depth_m: float | None = None  # below the ground; negative above it
+    soil_profile: tuple[dict[str, Any], ...] = field(default=(), hash=False)  # layers, as a batch writes them
 
 
 @dataclass(frozen=True)
@@ -108,6 +133,9 @@ class Header:
     tags: tuple[str, ...] = ()
     flags: tuple[Flag, ...] = ()
     amended: bool = False  # a user supplied or corrected some of this at import
+    ground_level: GroundLevel | None = None  # what a made motion stands for; `surface` has the soil in it
+    wave_type: WaveType | None = None  # of a motion computed in a soil column
+    depth_m: float | None = None  # where in that column
 
     @property
     def distance_km(self) -> float | None:
