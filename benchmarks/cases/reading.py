@@ -5,9 +5,9 @@ import io
 import numpy as np
 
 from harness import Row, best_times
+from yure.formats.input_file import Source
 from yure.formats.readers.nied import knet_files
 from yure.formats.readers.table import format_of
-from yure.formats.source import Source
 from yure.record import Component, Record, Station
 
 

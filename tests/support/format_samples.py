@@ -4,8 +4,8 @@ import io
 
 import numpy as np
 
+from yure.formats.input_file import Options, Source
 from yure.formats.reading import read_sources
-from yure.formats.source import Options, Source
 from yure.record import Component, Record
 
 COUNT = 100

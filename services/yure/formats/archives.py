@@ -19,7 +19,7 @@ from dataclasses import dataclass, field
 from typing import IO, Any, BinaryIO, cast
 
 from yure.errors import InputError
-from yure.formats.source import MAX_FILE_MB
+from yure.formats.input_file import MAX_FILE_MB
 from yure.formats.text import decode_text
 
 MAX_MEMBERS = 200_000

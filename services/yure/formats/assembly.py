@@ -10,8 +10,8 @@ from typing import TypeVar
 import numpy as np
 
 from yure.errors import InputError
+from yure.formats.input_file import Channel, Options
 from yure.formats.labels import Direction
-from yure.formats.source import Channel, Options
 from yure.record import Component, Flag, Floats, Header, Record
 from yure.signal.integration import integrate
 from yure.signal.quality import drifts, quality_flags

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from yure.errors import InputError
 from yure.formats.archives import Unpacker
+from yure.formats.input_file import MAX_FILE_MB, Options, Source
 from yure.formats.reading import read_sources
-from yure.formats.source import MAX_FILE_MB, Options, Source
 from yure.formats.tabular.cells import Decimal
 from yure.formats.tabular.flatfile import MISSING, read_flatfile
 from yure.record import Record

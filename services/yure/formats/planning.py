@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from yure.errors import InputError
 from yure.formats.assembly import grouped, simultaneous
+from yure.formats.input_file import MAX_FILE_MB, Source, Tie
 from yure.formats.readers import fdsn
 from yure.formats.readers.table import format_of
 from yure.formats.sidecar import is_sidecar, read_sidecar
-from yure.formats.source import MAX_FILE_MB, Source, Tie
 
 
 @dataclass(frozen=True, kw_only=True)

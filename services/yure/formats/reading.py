@@ -10,11 +10,11 @@ import numpy as np
 
 from yure.errors import InputError
 from yure.formats.assembly import assemble, grouped, sensor_sets
+from yure.formats.input_file import MAX_FILE_MB, Channel, Options, Source
 from yure.formats.labels import COUNTS, HORIZONTAL, UP, parse_unit
 from yure.formats.readers import fdsn
 from yure.formats.readers.table import format_of
 from yure.formats.sidecar import Sidecar, checksum, is_sidecar, read_sidecar
-from yure.formats.source import MAX_FILE_MB, Channel, Options, Source
 from yure.record import Component, Event, Flag, Record, header_fields
 
 _LARGEST_VALUE = 1e15  # beyond any count or unit, and far from overflow in what follows

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from yure.errors import InputError
-from yure.formats.source import Source
+from yure.formats.input_file import Source
 from yure.formats.text import decode_text
 from yure.record import Record, component_to_json, header_to_json
 from yure.version import __version__

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from yure.errors import InputError
+from yure.formats.input_file import Channel, Format, Source, Tie
 from yure.formats.labels import (
     COUNTS,
     DOWN,
@@ -18,7 +19,6 @@ from yure.formats.labels import (
     find_unit,
 )
 from yure.formats.readers import fields
-from yure.formats.source import Channel, Format, Source, Tie
 from yure.record import Floats
 from yure.units import G_GAL
 

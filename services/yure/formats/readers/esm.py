@@ -4,10 +4,10 @@ import re
 from datetime import datetime
 
 from yure.errors import InputError
+from yure.formats.input_file import Channel, Format, Source, Tie
 from yure.formats.labels import HORIZONTAL, find_direction, find_unit
 from yure.formats.readers import fields
-from yure.formats.readers.miniseed_sac import BOREHOLE_DEPTH_M
-from yure.formats.source import Channel, Format, Source, Tie
+from yure.formats.readers.miniseed import BOREHOLE_DEPTH_M
 from yure.formats.tabular.cells import parse_number
 
 

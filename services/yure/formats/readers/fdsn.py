@@ -11,10 +11,10 @@ from xml.etree import ElementTree
 import numpy as np
 
 from yure.errors import InputError
+from yure.formats.input_file import Channel, Options, Source
 from yure.formats.labels import COUNTS, Unit, find_unit, parse_unit
 from yure.formats.readers import fields
-from yure.formats.readers.miniseed_sac import BOREHOLE_DEPTH_M, orientation
-from yure.formats.source import Channel, Options, Source
+from yure.formats.readers.miniseed import BOREHOLE_DEPTH_M, orientation
 from yure.formats.tabular.cells import parse_number
 from yure.record import Event, Flag, Station
 

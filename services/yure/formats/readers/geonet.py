@@ -4,9 +4,9 @@ import re
 from datetime import timedelta
 
 from yure.errors import InputError
+from yure.formats.input_file import Channel, Format, Source, Tie
 from yure.formats.labels import HORIZONTAL, find_direction, parse_unit
 from yure.formats.readers import fields
-from yure.formats.source import Channel, Format, Source, Tie
 
 _FIRST_LINE = r"^ *(Un)?corrected accelerogram +(\S+).*(?:GNS|Geological)"
 _HEADER_VALUES = 100  # 40 integers, then 60 reals

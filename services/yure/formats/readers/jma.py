@@ -4,10 +4,10 @@ import re
 from datetime import UTC, datetime, timedelta
 
 from yure.errors import InputError
+from yure.formats.input_file import Channel, Format, Source, Tie
 from yure.formats.labels import find_direction, find_unit
 from yure.formats.readers import fields
 from yure.formats.readers.fields import JST, NUMBER
-from yure.formats.source import Channel, Format, Source, Tie
 from yure.formats.tabular.cells import parse_number
 from yure.formats.tabular.grid import agency_columns
 from yure.record import Event

@@ -8,10 +8,10 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from yure.errors import InputError
+from yure.formats.input_file import Channel, Format, Source, Tie
 from yure.formats.labels import EAST, GAL, NORTH, UP, Direction, direction_label, find_direction
 from yure.formats.readers import fields
 from yure.formats.readers.fields import JST, NUMBER
-from yure.formats.source import Channel, Format, Source, Tie
 from yure.formats.tabular.cells import parse_number
 from yure.formats.tabular.grid import agency_columns
 from yure.record import Event, Flag, Floats, Record, Sensor

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from yure.errors import InputError
+from yure.formats.input_file import LONGEST_LINE, Channel, Format, Source, Tie
 from yure.formats.labels import HORIZONTAL, direction_label, find_direction, find_unit, parse_unit
 from yure.formats.readers import fields
 from yure.formats.readers.fields import NUMBER
-from yure.formats.source import LONGEST_LINE, Channel, Format, Source, Tie
 from yure.formats.writers.printing import fortran_lines
 from yure.record import Event, Record, Station
 

@@ -4,10 +4,10 @@ import re
 from datetime import timedelta
 
 from yure.errors import InputError
+from yure.formats.input_file import Channel, Format, Source, Tie
 from yure.formats.labels import HORIZONTAL, find_direction, parse_unit
 from yure.formats.readers import fields
-from yure.formats.readers.miniseed_sac import orientation
-from yure.formats.source import Channel, Format, Source, Tie
+from yure.formats.readers.miniseed import orientation
 from yure.record import Flag
 
 _UNITS = {"1": "gal", "2": "gal", "3": "cm/s", "4": "cm"}  # by the digit that starts the file

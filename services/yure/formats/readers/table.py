@@ -1,13 +1,13 @@
 """Every format that holds waveforms, and how a file's own is found."""
 
 from yure.errors import InputError
-from yure.formats.readers import cosmos, csmip, esm, geonet, jma, miniseed_sac, nied, peer, smc, text_columns
-from yure.formats.source import Format, Source
+from yure.formats.input_file import Format, Source
+from yure.formats.readers import cosmos, csmip, esm, geonet, jma, miniseed, nied, peer, smc, text_columns
 from yure.formats.tabular.cells import OLD_EXCEL_MARK
 
 # The order matters: GeoNet's first line would pass for CSMIP's.
 _FORMATS = (
-    nied.ASCII, nied.CSV, miniseed_sac.MINISEED, miniseed_sac.SAC, jma.JMA, esm.ESM, cosmos.COSMOS,
+    nied.ASCII, nied.CSV, miniseed.MINISEED, miniseed.SAC, jma.JMA, esm.ESM, cosmos.COSMOS,
     geonet.GEONET, csmip.CSMIP, smc.SMC, peer.PEER, text_columns.NUMPY, text_columns.XLSX,
     text_columns.TEXT,
 )  # fmt: skip

@@ -9,8 +9,8 @@ import numpy as np
 
 from yure.errors import InputError, suggest
 from yure.formats.archives import is_npz, zip_names
+from yure.formats.input_file import LONGEST_LINE, Channel, Format, Source, Tie
 from yure.formats.labels import FIRST, Direction, find_direction, parse_unit
-from yure.formats.source import LONGEST_LINE, Channel, Format, Source, Tie
 from yure.formats.tabular.arrays import read_arrays
 from yure.formats.tabular.grid import Grid, read_grid
 from yure.formats.tabular.headings import Heading, read_headings, split_file_name, stated_step, stated_unit

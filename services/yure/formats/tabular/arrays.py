@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yure.errors import InputError
+from yure.formats.input_file import MAX_FILE_MB, Source
 from yure.formats.readers.fields import counted
-from yure.formats.source import MAX_FILE_MB, Source
 from yure.formats.tabular.grid import Grid
 
 

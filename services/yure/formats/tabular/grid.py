@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yure.errors import InputError
+from yure.formats.input_file import LONGEST_LINE, Source
 from yure.formats.readers.fields import refuse_cut_ending
-from yure.formats.source import LONGEST_LINE, Source
 from yure.formats.tabular.cells import Decimal, Row, is_missing, parse_number, read_sheet
 from yure.formats.tabular.headings import stated_step
 from yure.formats.text import plain

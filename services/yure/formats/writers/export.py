@@ -12,7 +12,7 @@ import numpy as np
 from yure.errors import InputError, require_choice
 from yure.formats import sidecar
 from yure.formats.labels import parse_unit
-from yure.formats.readers.miniseed_sac import miniseed_bytes, require_obspy
+from yure.formats.readers.miniseed import miniseed_bytes, require_obspy
 from yure.formats.readers.nied import knet_files
 from yure.formats.readers.peer import peer_files
 from yure.formats.writers.printing import csv_rows, fortran_lines

@@ -12,10 +12,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from yure.attenuation.events import event_labels
 from yure.errors import InputError, suggest
 from yure.formats.archives import Unpacker
+from yure.formats.input_file import Options, Source
 from yure.formats.labels import parse_unit
 from yure.formats.planning import Bundle, Glance, bundles, glance
 from yure.formats.reading import Imported, Reading, read_sources
-from yure.formats.source import Options, Source
 from yure.formats.tabular.cells import Decimal
 from yure.formats.text import check_encoding
 from yure.kinds.core.kind import Kind, Name, Outcome, Parameters, Plan, Result, Store

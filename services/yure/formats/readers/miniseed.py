@@ -14,9 +14,9 @@ import numpy as np
 
 from yure.errors import InputError
 from yure.formats.assembly import grouped, joined
+from yure.formats.input_file import Channel, Format, Source, Tie
 from yure.formats.labels import DOWN, HORIZONTAL, UP, Direction, Unit, find_direction, parse_unit
 from yure.formats.readers import fields
-from yure.formats.source import Channel, Format, Source, Tie
 from yure.formats.timing import simplest_step
 from yure.record import Record, Sensor
 
