@@ -1,13 +1,13 @@
-"""Reading K-NET ASCII, beside ObsPy."""
+"""FileReading K-NET ASCII, beside ObsPy."""
 
 import io
 
 import numpy as np
 
 from harness import Row, best_times
-from yure.formats.input_file import Source
-from yure.formats.readers.nied import knet_files
+from yure.formats.input_file import InputFile
 from yure.formats.readers.table import format_of
+from yure.formats.writers.knet import knet_files
 from yure.record import Component, Record, Station
 
 
@@ -27,7 +27,7 @@ def read_knet() -> Row:
 
     def ours():
         """Finds the format, parses, calibrates, removes the mean and checks the header's peak."""
-        source = Source(name, io.BytesIO(content))
+        source = InputFile(name, io.BytesIO(content))
         return format_of(source).read(source)[0].samples
 
     def peer():

@@ -263,7 +263,7 @@ def test_large_counts_do_not_overflow():
 
 def test_without_obspy_the_message_says_what_to_install(monkeypatch):
     content = written("MSEED", trace(noise(100)))
-    monkeypatch.setattr("yure.formats.readers.miniseed.find_spec", lambda name: None)
+    monkeypatch.setattr("yure.formats.readers.seed_channels.find_spec", lambda name: None)
     assert "yure[obspy]" in refusal({"a": content}, unit="counts")
 
 

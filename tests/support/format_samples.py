@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 
-from yure.formats.input_file import Options, Source
+from yure.formats.input_file import InputFile, Options
 from yure.formats.reading import read_sources
 from yure.record import Component, Record
 
@@ -22,7 +22,7 @@ def read_files(files, **options):
     given = Options(**options)
     contents = {path: text.encode() if isinstance(text, str) else text for path, text in files.items()}
     return read_sources(
-        [Source(path, io.BytesIO(content), given) for path, content in contents.items()], given
+        [InputFile(path, io.BytesIO(content), given) for path, content in contents.items()], given
     )
 
 

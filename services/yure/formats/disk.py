@@ -8,7 +8,7 @@ from pathlib import Path
 
 from yure.errors import InputError
 from yure.formats.archives import Unpacker
-from yure.formats.input_file import MAX_FILE_MB, Options, Source
+from yure.formats.input_file import MAX_FILE_MB, InputFile, Options
 from yure.formats.reading import read_sources
 from yure.formats.tabular.cells import Decimal
 from yure.formats.tabular.flatfile import MISSING, read_flatfile
@@ -32,9 +32,23 @@ def read(
     azimuths_deg: Mapping[str, float] | None = None,
     raw: bool | None = None,
 ) -> list[Record]:
-    """The records in files, folders and archives; the options are those of the `import` kind.
+    """The records in files, folders and archives, in gal or cm/s, as the `import` kind reads them.
 
-    A file that cannot be read gives a warning with its defect. If none can, `InputError` is raised.
+    Each file's format is known by its content. A file that cannot be read gives a Python warning with its
+    defect. If none can, `InputError` is raised.
+
+    Args:
+        paths: One file or folder, or several.
+        unit: For files that state none: gal, g, m/s2, cm/s and the like, or counts.
+        time_step_s: For files that have neither a step nor a time column.
+        columns: Each component's column in a table, by name or from 1, as {"time": 1, "ns": 2}.
+        skip_rows: Lines at the top of a table that are no samples.
+        wrapped: The numbers of a table are one component, running along each line and on to the next.
+        sheet: The sheet of a workbook, if several hold numbers.
+        encoding: Of text, such as cp932, if it is not found by itself.
+        decimal: The decimal mark, if the numbers leave it open.
+        azimuths_deg: Where horizontals point, clockwise from north, as {"h1": 30}.
+        raw: Whether the baseline is still uncorrected. By default the file says, or else whether it drifts.
     """
     options = Options(
         unit=unit,
@@ -57,7 +71,7 @@ def read(
             with file.open("rb") as stream:
                 for name, member in unpacker.files(file.as_posix(), stream):
                     content = member.read((MAX_FILE_MB << 20) + 1)  # a byte more than the readers take
-                    sources.append(Source(name, io.BytesIO(content), options))
+                    sources.append(InputFile(name, io.BytesIO(content), options))
     reading = read_sources((s for s in sources if not s.path.startswith(tuple(unpacker.corrupt))), options)
     skipped = [*unpacker.skipped, *reading.skipped]
     if not reading.records:
@@ -76,7 +90,17 @@ def read_table(
     encoding: str | None = None,
     decimal: Decimal | None = None,
 ) -> Table:
-    """A flatfile; the options are those of the `import_table` kind. What is left out gives a warning."""
+    """A flatfile, with a row for each observation, from CSV, TSV or xlsx, as `import_table` reads it.
+
+    Titles, notes and totals are left out, each with a Python warning.
+
+    Args:
+        missing: What stands for a missing value, besides an empty cell, NA, NaN and the like.
+        header_line: The line that names the columns, counted from 1. By default it is found.
+        sheet: The sheet of a workbook, if several hold numbers.
+        encoding: Of text, such as cp932, if it is not found by itself.
+        decimal: The decimal mark, if the numbers leave it open.
+    """
     file = Path(path)
     if not file.is_file():
         raise InputError(f"There is no file {file}.")

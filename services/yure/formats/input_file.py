@@ -37,7 +37,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """A file, read only as far as is asked for."""
 
     path: str
@@ -141,6 +141,6 @@ class Tie:
 @dataclass(frozen=True)
 class Format:
     name: str
-    recognises: Callable[[Source], object]  # by its start alone
-    ties: Callable[[Source], list[Tie]]
-    read: Callable[[Source], list[Channel]]
+    recognises: Callable[[InputFile], object]  # by its start alone
+    ties: Callable[[InputFile], list[Tie]]
+    read: Callable[[InputFile], list[Channel]]

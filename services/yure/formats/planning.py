@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from yure.errors import InputError
 from yure.formats.assembly import grouped, simultaneous
-from yure.formats.input_file import MAX_FILE_MB, Source, Tie
+from yure.formats.input_file import MAX_FILE_MB, InputFile, Tie
 from yure.formats.readers import fdsn
 from yure.formats.readers.table import format_of
 from yure.formats.sidecar import is_sidecar, read_sidecar
@@ -32,7 +32,7 @@ class Bundle:
     companions: list[int]
 
 
-def glance(source: Source) -> Glance:
+def glance(source: InputFile) -> Glance:
     """Raises `InputError` for a file that is plainly of no use."""
     path, size = source.path, source.size
     if size > MAX_FILE_MB << 20:

@@ -10,7 +10,7 @@ import numpy as np
 
 from yure.errors import InputError
 from yure.formats.assembly import assemble, grouped, sensor_sets
-from yure.formats.input_file import MAX_FILE_MB, Channel, Options, Source
+from yure.formats.input_file import MAX_FILE_MB, Channel, InputFile, Options
 from yure.formats.labels import COUNTS, HORIZONTAL, UP, parse_unit
 from yure.formats.readers import fdsn
 from yure.formats.readers.table import format_of
@@ -29,7 +29,7 @@ class Imported:
 
 
 @dataclass
-class Reading:
+class FileReading:
     """The records in some files, each once, and what a user should know of the rest."""
 
     records: list[Imported] = field(default_factory=list)
@@ -46,10 +46,10 @@ class Reading:
             self.skipped.append(f"{', '.join(dict.fromkeys(paths))}: {error}")
 
 
-def read_sources(sources: Iterable[Source], options: Options) -> Reading:
-    reading = Reading()
-    waveforms: list[Source] = []
-    sidecars: list[tuple[Source, Sidecar]] = []
+def read_sources(sources: Iterable[InputFile], options: Options) -> FileReading:
+    reading = FileReading()
+    waveforms: list[InputFile] = []
+    sidecars: list[tuple[InputFile, Sidecar]] = []
     epochs: dict[str | None, list[fdsn.Epoch]] = {}
     events: list[Event] = []
     for source in sources:
@@ -96,7 +96,7 @@ def read_sources(sources: Iterable[Source], options: Options) -> Reading:
     return reading
 
 
-def _calibrated(channel: Channel, source: Source) -> Channel:
+def _calibrated(channel: Channel, source: InputFile) -> Channel:
     """In gal, cm/s or counts, and positive up."""
     options = source.options
     given = parse_unit(options.unit) if options.unit else None
@@ -134,14 +134,14 @@ def _calibrated(channel: Channel, source: Source) -> Channel:
 
 
 def _restore_exports(
-    sidecars: list[tuple[Source, Sidecar]], waveforms: list[Source], reading: Reading
+    sidecars: list[tuple[InputFile, Sidecar]], waveforms: list[InputFile], reading: FileReading
 ) -> tuple[list[Imported], set[int]]:
     """The records that yure exported, and the ids of the sources that are thereby dealt with."""
     by_place = {(same[0].folder, same[0].name): same for same in grouped(waveforms, lambda s: s.path)}
     found: list[Imported] = []
     exported: set[int] = set()
     for source, sidecar in sidecars:
-        files: dict[str, Source] = {}
+        files: dict[str, InputFile] = {}
         for name, digest in sidecar.sha256.items():
             for file in by_place.get((source.folder, name), []):
                 if file.size <= MAX_FILE_MB << 20 and checksum(replace(file).content) == digest:
@@ -164,13 +164,13 @@ def _restore_exports(
     return found, exported
 
 
-def _restored(sidecar: Sidecar, files: dict[str, Source], options: Options) -> tuple[Record, str]:
+def _restored(sidecar: Sidecar, files: dict[str, InputFile], options: Options) -> tuple[Record, str]:
     components: list[Component] = []
     for name, file in files.items():
         described = [each for each in sidecar.components if each.file == name]
         columns: dict[str, int | str] = {each.name: each.column or 1 for each in described}
         stated = Options(unit=sidecar.unit, time_step_s=sidecar.time_step_s, columns=columns, decimal=".")
-        source = Source(file.path, file.stream, stated)
+        source = InputFile(file.path, file.stream, stated)
         format = format_of(source)
         channels = [_calibrated(channel, source) for channel in format.read(source)]
         if [channel.samples.size for channel in channels] != [sidecar.sample_count] * len(described):

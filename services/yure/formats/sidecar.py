@@ -9,7 +9,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from yure.errors import InputError
-from yure.formats.input_file import Source
+from yure.formats.input_file import InputFile
 from yure.formats.text import decode_text
 from yure.record import Record, component_to_json, header_to_json
 from yure.version import __version__
@@ -77,11 +77,11 @@ def write_sidecar(
     return json.dumps(document, indent=1, ensure_ascii=False, default=str).encode() + b"\n"
 
 
-def is_sidecar(source: Source) -> bool:
+def is_sidecar(source: InputFile) -> bool:
     return bool(re.match(r'\s*\{\s*"yure_export"', source.head))
 
 
-def read_sidecar(source: Source) -> Sidecar:
+def read_sidecar(source: InputFile) -> Sidecar:
     try:
         return Sidecar.model_validate_json(decode_text(source.content))
     except ValidationError as error:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Format, Source, Tie
+from yure.formats.input_file import Channel, Format, InputFile, Tie
 from yure.formats.labels import (
     COUNTS,
     DOWN,
@@ -128,23 +128,25 @@ def _channel(text: str, start: int, end: int) -> Channel:
     )
 
 
-def _refuse_spectra(source: Source) -> None:
+def _refuse_spectra(source: InputFile) -> None:
     if fields.search(r"\A.*spectr", source.head):
         raise InputError("It is COSMOS Volume 3, which holds spectra and no waveform. Volumes 0 to 2 do.")
 
 
-def _read(source: Source) -> list[Channel]:
+def _read(source: InputFile) -> list[Channel]:
     _refuse_spectra(source)
     channels = [_channel(source.cards, *part) for part in fields.sections(source.cards, r"^ *End-of-data.*")]
     # A Volume 2 may follow each acceleration with its integrals.
     return [c for c in channels if c.unit and c.unit.measure == "acceleration"] or channels
 
 
-def _ties(source: Source) -> list[Tie]:
+def _ties(source: InputFile) -> list[Tie]:
     _refuse_spectra(source)
     return [Tie(f"{_station(source.head)} {_origin_time(source.head)}")]
 
 
-COSMOS = Format(
-    "COSMOS", lambda source: re.match(r"(?i)\s*.{0,40}\(Format v\d+\.\d+ with", source.head), _ties, _read
-)
+FORMATS = [
+    Format(
+        "COSMOS", lambda source: re.match(r"(?i)\s*.{0,40}\(Format v\d+\.\d+ with", source.head), _ties, _read
+    )
+]

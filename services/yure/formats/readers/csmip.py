@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Format, Source, Tie
+from yure.formats.input_file import Channel, Format, InputFile, Tie
 from yure.formats.labels import HORIZONTAL, find_direction, find_unit
 from yure.formats.readers import fields
 from yure.formats.readers.fields import NUMBER
@@ -94,19 +94,19 @@ def _channel(text: str, start: int, end: int) -> Channel:
     )
 
 
-def _refuse_spectra(source: Source) -> None:
+def _refuse_spectra(source: InputFile) -> None:
     if fields.search(r"\A\s*Response", source.head):
         raise InputError("It is CSMIP Volume 3, which holds spectra and no waveform. Volumes 1 and 2 do.")
 
 
-def _read(source: Source) -> list[Channel]:
+def _read(source: InputFile) -> list[Channel]:
     _refuse_spectra(source)
     return [_channel(source.cards, start, end) for start, end in fields.sections(source.cards, r"^ */&.*")]
 
 
-def _ties(source: Source) -> list[Tie]:
+def _ties(source: InputFile) -> list[Tie]:
     _refuse_spectra(source)
     return [Tie(f"{_station_code(source.head)} {_time('(?:Start|Trigger) time', source.head)}")]
 
 
-CSMIP = Format("CSMIP", lambda source: re.match(_FIRST_LINE, source.head), _ties, _read)
+FORMATS = [Format("CSMIP", lambda source: re.match(_FIRST_LINE, source.head), _ties, _read)]

@@ -4,10 +4,10 @@ import re
 from datetime import datetime
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Format, Source, Tie
+from yure.formats.input_file import Channel, Format, InputFile, Tie
 from yure.formats.labels import HORIZONTAL, find_direction, find_unit
 from yure.formats.readers import fields
-from yure.formats.readers.miniseed import BOREHOLE_DEPTH_M
+from yure.formats.readers.seed_channels import BOREHOLE_DEPTH_M
 from yure.formats.tabular.cells import parse_number
 
 
@@ -29,7 +29,7 @@ def _recording(header: dict[str, str]) -> str:
     return " ".join(header.get(label, "") for label in ("EVENT_ID", "NETWORK", "STATION_CODE"))
 
 
-def _read(source: Source) -> list[Channel]:
+def _read(source: InputFile) -> list[Channel]:
     header, start = _header(source.text)
 
     def text(label: str) -> str:
@@ -73,9 +73,11 @@ def _read(source: Source) -> list[Channel]:
     return [channel]
 
 
-ESM = Format(
-    "ESM ASCII",
-    lambda source: source.begins("EVENT_NAME *:") and source.begins("EVENT_ID *:"),
-    lambda source: [Tie(_recording(_header(source.head)[0]))],
-    _read,
-)
+FORMATS = [
+    Format(
+        "ESM ASCII",
+        lambda source: source.begins("EVENT_NAME *:") and source.begins("EVENT_ID *:"),
+        lambda source: [Tie(_recording(_header(source.head)[0]))],
+        _read,
+    )
+]

@@ -11,10 +11,10 @@ from xml.etree import ElementTree
 import numpy as np
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Options, Source
+from yure.formats.input_file import Channel, InputFile, Options
 from yure.formats.labels import COUNTS, Unit, find_unit, parse_unit
 from yure.formats.readers import fields
-from yure.formats.readers.miniseed import BOREHOLE_DEPTH_M, orientation
+from yure.formats.readers.seed_channels import BOREHOLE_DEPTH_M, orientation
 from yure.formats.tabular.cells import parse_number
 from yure.record import Event, Flag, Station
 
@@ -37,15 +37,15 @@ class Epoch:
     frequency_hz: float | None
 
 
-def is_stationxml(source: Source) -> bool:
+def is_stationxml(source: InputFile) -> bool:
     return bool(re.match(r"(?s)\s*<.{0,2000}?FDSNStationXML", source.head))
 
 
-def is_quakeml(source: Source) -> bool:
+def is_quakeml(source: InputFile) -> bool:
     return bool(re.match(r"(?s)\s*<.{0,2000}?quakeml", source.head))
 
 
-def read_stationxml(source: Source) -> list[Epoch]:
+def read_stationxml(source: InputFile) -> list[Epoch]:
     epochs = []
     for network, station in _elements(source, "Station"):
         for channel in station.iterfind("{*}Channel"):
@@ -70,7 +70,7 @@ def read_stationxml(source: Source) -> list[Epoch]:
     return epochs
 
 
-def read_quakeml(source: Source) -> list[Event]:
+def read_quakeml(source: InputFile) -> list[Event]:
     events = []
     for _, event in _elements(source, "event"):
         origin, magnitude = _preferred(event, "origin"), _preferred(event, "magnitude")
@@ -145,7 +145,7 @@ def with_event(channel: Channel, events: Sequence[Event], notes: list[str]) -> C
     return replace(channel, event=found.pop())
 
 
-def _elements(source: Source, name: str) -> Iterator[tuple[str, ElementTree.Element]]:
+def _elements(source: InputFile, name: str) -> Iterator[tuple[str, ElementTree.Element]]:
     """Each element of a name, with the code of the network that it is in. Only one is held at a time."""
     if "<!ENTITY" in source.text:
         raise InputError("It declares XML entities, which StationXML and QuakeML have no use for.")

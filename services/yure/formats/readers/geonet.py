@@ -4,7 +4,7 @@ import re
 from datetime import timedelta
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Format, Source, Tie
+from yure.formats.input_file import Channel, Format, InputFile, Tie
 from yure.formats.labels import HORIZONTAL, find_direction, parse_unit
 from yure.formats.readers import fields
 
@@ -60,15 +60,17 @@ def _channel(text: str, first_line: re.Match[str], end: int) -> Channel:
     )
 
 
-def _read(source: Source) -> list[Channel]:
+def _read(source: InputFile) -> list[Channel]:
     firsts = list(re.finditer(_FIRST_LINE, source.cards, re.IGNORECASE | re.MULTILINE))
     ends = [*(first.start() for first in firsts[1:]), len(source.cards)]
     return [_channel(source.cards, first, end) for first, end in zip(firsts, ends, strict=False)]
 
 
-GEONET = Format(
-    "GeoNet",
-    lambda source: fields.search(_FIRST_LINE, source.head.lstrip()[:120]),
-    lambda source: [Tie(fields.need(_FIRST_LINE, source.head, "its name")[2])],
-    _read,
-)
+FORMATS = [
+    Format(
+        "GeoNet",
+        lambda source: fields.search(_FIRST_LINE, source.head.lstrip()[:120]),
+        lambda source: [Tie(fields.need(_FIRST_LINE, source.head, "its name")[2])],
+        _read,
+    )
+]

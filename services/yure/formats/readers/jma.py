@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime, timedelta
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Format, Source, Tie
+from yure.formats.input_file import Channel, Format, InputFile, Tie
 from yure.formats.labels import find_direction, find_unit
 from yure.formats.readers import fields
 from yure.formats.readers.fields import JST, NUMBER
@@ -25,7 +25,7 @@ def _site(head: str) -> tuple[str, Event]:
     return site, fields.event_of(None, origin_time, latitude, longitude, depth, magnitude, JST)
 
 
-def _read(source: Source) -> list[Channel]:
+def _read(source: InputFile) -> list[Channel]:
     head = source.head
     site, event = _site(head)
     code, place = re.split(r"(?<=^\w{3})(?=[^\x00-\x7f])|$", site, maxsplit=1)
@@ -63,9 +63,11 @@ def _read(source: Source) -> list[Channel]:
     ]
 
 
-JMA = Format(
-    "JMA CSV",
-    lambda source: source.begins(r"SITE CODE *="),
-    lambda source: [Tie(repr(_site(source.head)))],
-    _read,
-)
+FORMATS = [
+    Format(
+        "JMA CSV",
+        lambda source: source.begins(r"SITE CODE *="),
+        lambda source: [Tie(repr(_site(source.head)))],
+        _read,
+    )
+]

@@ -1,41 +1,35 @@
 """K-NET and KiK-net, as NIED publishes them: ASCII with one component to a file, and CSV."""
 
-import math
 import re
-from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
-import numpy as np
-
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Format, Source, Tie
-from yure.formats.labels import EAST, GAL, NORTH, UP, Direction, direction_label, find_direction
+from yure.formats.input_file import Channel, Format, InputFile, Tie
+from yure.formats.labels import EAST, GAL, NORTH, UP, Direction, find_direction
 from yure.formats.readers import fields
 from yure.formats.readers.fields import JST, NUMBER
 from yure.formats.tabular.cells import parse_number
 from yure.formats.tabular.grid import agency_columns
-from yure.record import Event, Flag, Floats, Record, Sensor
-from yure.signal.integration import acceleration
+from yure.record import Event, Flag, Floats, Sensor
 
-_LABELS = (
+LABELS = (
     "Origin Time", "Lat.", "Long.", "Depth. (km)", "Mag.", "Station Code", "Station Lat.", "Station Long.",
     "Station Height(m)", "Record Time", "Sampling Freq(Hz)", "Duration Time(s)", "Dir.", "Scale Factor",
     "Max. Acc. (gal)", "Last Correction", "Memo.",
 )  # fmt: skip
 _LINES = [
-    re.compile(rf"\s*{re.escape(label)}(.*)\n".replace(r"\ ", r"\s*"), re.IGNORECASE) for label in _LABELS
+    re.compile(rf"\s*{re.escape(label)}(.*)\n".replace(r"\ ", r"\s*"), re.IGNORECASE) for label in LABELS
 ]
 _FIRST_LINE = r"Origin Time[ \t]+\d.*\n\s*Lat\."
-_PRE_TRIGGER = timedelta(seconds=15)  # the first sample lies this long before Record Time
-_UNKNOWN_TIME = datetime(1970, 1, 1, tzinfo=UTC)
-_FULL_SCALE_COUNTS = 2**23
-_OUR_MEMO, _CORRECTED, _MEAN_KEPT = "yure", "baseline corrected", "mean kept"
+PRE_TRIGGER = timedelta(seconds=15)  # the first sample lies this long before Record Time
+UNKNOWN_TIME = datetime(1970, 1, 1, tzinfo=UTC)
+OUR_MEMO, CORRECTED, MEAN_KEPT = "yure", "baseline corrected", "mean kept"
 
 
 def _header(text: str) -> tuple[dict[str, str], int]:
     """The values by label, and where the samples begin."""
     values, position = {}, fields.need(_FIRST_LINE, text, "the origin time").start()
-    for label, pattern in zip(_LABELS, _LINES, strict=True):
+    for label, pattern in zip(LABELS, _LINES, strict=True):
         if not (line := pattern.match(text, position)):
             raise InputError(f"Its K-NET header has no {label!r} line: the file is cut short or damaged.")
         values[label], position = line[1].strip()[:2000], line.end()
@@ -43,8 +37,8 @@ def _header(text: str) -> tuple[dict[str, str], int]:
 
 
 def _time(text: str) -> datetime | None:
-    time = fields.written_moment(text, JST) if text else _UNKNOWN_TIME
-    return None if time == _UNKNOWN_TIME else time
+    time = fields.written_moment(text, JST) if text else UNKNOWN_TIME
+    return None if time == UNKNOWN_TIME else time
 
 
 def _event(origin_time: str, *values: str) -> Event:
@@ -62,7 +56,7 @@ def _channel_of(text: str) -> tuple[Direction, Sensor, str]:
 
 
 def _name(code: str | None, start: datetime | None, sensor: Sensor) -> str:
-    when = start and fields.clock(start + _PRE_TRIGGER, JST)
+    when = start and fields.clock(start + PRE_TRIGGER, JST)
     return " ".join(part for part in (code, when, sensor == "borehole" and sensor) if part)
 
 
@@ -75,7 +69,7 @@ def _counts(text: str, start: int, count: int) -> Floats:
     return fields.counted(fields.numbers(text, start) if counts is None else counts, count)
 
 
-def _read_ascii(source: Source) -> list[Channel]:
+def _read_ascii(source: InputFile) -> list[Channel]:
     header, start = _header(source.text)
     rate_hz = fields.positive(re.sub("(?i)hz", "", header["Sampling Freq(Hz)"]), "the sampling frequency")
     count = round(rate_hz * fields.positive(header["Duration Time(s)"], "the duration"))
@@ -90,21 +84,21 @@ def _read_ascii(source: Source) -> list[Channel]:
 
     direction, sensor, network = _channel_of(header["Dir."])
     ours, *notes = (part.strip() for part in header["Memo."].split(";"))
-    notes = notes if ours == _OUR_MEMO else []
+    notes = notes if ours == OUR_MEMO else []
     noted = {label: value for label, _, value in (note.partition(": ") for note in notes)}
     trigger = _time(header["Record Time"])
-    start_time = trigger - _PRE_TRIGGER if trigger else None
+    start_time = trigger - PRE_TRIGGER if trigger else None
     place = (parse_number(header[f"Station {label}"]) for label in ("Lat.", "Long.", "Height(m)"))
     station = fields.station_of(header["Station Code"].strip("-"), network, *place)
-    event = _event(*(header[label] for label in _LABELS[:5]))
+    event = _event(*(header[label] for label in LABELS[:5]))
     channel = Channel(
         name=noted.get("name") or _name(station.code, start_time, sensor) or source.name.rsplit(".", 1)[0],
         key=repr((event, notes)),
         direction=direction,
-        samples=gal if {_CORRECTED, _MEAN_KEPT} & set(notes) else about_mean,
+        samples=gal if {CORRECTED, MEAN_KEPT} & set(notes) else about_mean,
         unit=GAL,
         time_step_s=1 / rate_hz,
-        raw=_CORRECTED not in notes,
+        raw=CORRECTED not in notes,
         start_time=start_time,
         sensor=sensor,
         station=station,
@@ -115,9 +109,9 @@ def _read_ascii(source: Source) -> list[Channel]:
     return [channel]
 
 
-def _ascii_ties(source: Source) -> list[Tie]:
+def _ascii_ties(source: InputFile) -> list[Tie]:
     header, _ = _header(source.head)
-    ours = header["Memo."] if header["Memo."].startswith(_OUR_MEMO) else ""
+    ours = header["Memo."] if header["Memo."].startswith(OUR_MEMO) else ""
     return [Tie(f"{header['Station Code']} {_time(header['Origin Time'])} {ours}")]
 
 
@@ -126,7 +120,7 @@ def _csv_values(text: str, label: str, count: int) -> list[str]:
     return fields.header_cells(fields.need(rf'^[ "]*#{label}.*\n[\s,;"]*#(.*)', text, label)[1], count)
 
 
-def _read_csv(source: Source) -> list[Channel]:
+def _read_csv(source: InputFile) -> list[Channel]:
     head = source.head
     event = _event(*_csv_values(head, "OriginTime", 5))
     code, latitude, longitude, *heights = _csv_values(head, "Code", 5)
@@ -161,80 +155,20 @@ def _read_csv(source: Source) -> list[Channel]:
     return channels
 
 
-def _csv_ties(source: Source) -> list[Tie]:
+def _csv_ties(source: InputFile) -> list[Tie]:
     origin_time = _time(_csv_values(source.head, "OriginTime", 1)[0])
     return [Tie(f"{_csv_values(source.head, 'Code', 1)[0]} {origin_time} ")]
 
 
-ASCII = Format(
-    "NIED ASCII",
-    lambda source: source.begins(_FIRST_LINE),
-    _ascii_ties,
-    _read_ascii,
-)
-CSV = Format(
-    "NIED CSV",
-    lambda source: source.begins("#(K-NET|KiK-net) CSV"),
-    _csv_ties,
-    _read_csv,
-)
+FORMATS = [
+    Format("NIED ASCII", lambda source: source.begins(_FIRST_LINE), _ascii_ties, _read_ascii),
+    Format("NIED CSV", lambda source: source.begins("#(K-NET|KiK-net) CSV"), _csv_ties, _read_csv),
+]
 
 
-def knet_files(
-    record: Record, stem: str | None = None, keep_mean: bool = False
-) -> Iterator[tuple[str, bytes]]:
-    """A K-NET ASCII file for each component, named as NIED would unless `stem` is given.
+def __getattr__(name: str) -> object:
+    if name != "knet_files":
+        raise AttributeError(name)
+    from yure.formats.writers.knet import knet_files
 
-    The memo keeps the tags. It has our reader leave the mean in if `keep_mean`, or the record is not raw.
-    """
-    code = re.sub(r"[^!-~]+", "_", record.station.code or "-")
-    trigger = record.start_time + _PRE_TRIGGER if record.start_time else None
-    stem = (
-        stem or f"{code}{(record.event.origin_time or trigger or _UNKNOWN_TIME).astimezone(JST):%y%m%d%H%M}"
-    )
-    notes = [_OUR_MEMO] + ([_MEAN_KEPT] * keep_mean if record.raw else [_CORRECTED])
-    if record.tags:
-        notes.append("tags: " + ", ".join(record.tags).replace(";", ","))
-    if record.origin != "observed" or not trigger:
-        notes.append("name: " + record.name.replace(";", ","))
-
-    def time(value: datetime | None) -> str:
-        return f"{(value or _UNKNOWN_TIME).astimezone(JST):%Y/%m/%d %H:%M:%S}"
-
-    def number(value: float | None) -> str:
-        return "nan" if value is None else f"{value:.10g}"
-
-    event, station = record.event, record.station
-    for component in record.components:
-        gal = acceleration(record, component.name)
-        peak = float(abs(gal).max()) or 1.0
-        top, bottom = math.ceil(peak), _FULL_SCALE_COUNTS * min(max(1, int(1 / peak)), 10**9)
-        direction = direction_label(component.name, component.azimuth_deg)
-        suffix = component.name.upper()
-        if component.name in ("ns", "ew", "ud") and (
-            record.sensor == "borehole" or station.network == "KiK-net"
-        ):
-            level = 1 if record.sensor == "borehole" else 2
-            direction, suffix = (
-                str(("ns", "ew", "ud").index(component.name) + 3 * level - 2),
-                f"{suffix}{level}",
-            )
-        values = (
-            time(event.origin_time),
-            *map(number, (event.latitude_deg, event.longitude_deg, event.depth_km, event.magnitude)),
-            code,
-            *map(number, (station.latitude_deg, station.longitude_deg, station.elevation_m)),
-            time(trigger),
-            f"{1 / record.time_step_s:.12g}Hz",
-            f"{record.sample_count * record.time_step_s:.12g}",
-            direction,
-            f"{top}(gal)/{bottom}",
-            f"{abs(gal - gal.mean()).max():.3f}",
-            time(record.start_time),
-            " ".join("; ".join(notes).split()),
-        )
-        header = "".join(f"{label:18}{value}\n" for label, value in zip(_LABELS, values, strict=True))
-        counts = np.rint(gal * (bottom / top)).astype(np.int64).tolist()
-        lines, rest = divmod(len(counts), 8)
-        layout = ("%8d " * 8 + "\n") * lines + "%8d " * rest + "\n" * bool(rest)
-        yield f"{stem}.{suffix}", (header + layout % tuple(counts)).encode()
+    return knet_files

@@ -4,10 +4,10 @@ import re
 from datetime import timedelta
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Format, Source, Tie
+from yure.formats.input_file import Channel, Format, InputFile, Tie
 from yure.formats.labels import HORIZONTAL, find_direction, parse_unit
 from yure.formats.readers import fields
-from yure.formats.readers.miniseed import orientation
+from yure.formats.readers.seed_channels import orientation
 from yure.record import Flag
 
 _UNITS = {"1": "gal", "2": "gal", "3": "cm/s", "4": "cm"}  # by the digit that starts the file
@@ -31,7 +31,7 @@ def _station_and_event(text: str) -> tuple[str, str]:
     return (station[1].strip() if station else ""), " ".join(lines[3][0].split())
 
 
-def _read(source: Source) -> list[Channel]:
+def _read(source: InputFile) -> list[Channel]:
     text = source.cards
     lines = _lines(text)
     volume = lines[0][0].strip()[:1]
@@ -86,12 +86,14 @@ def _read(source: Source) -> list[Channel]:
     return [channel]
 
 
-SMC = Format(
-    "USGS SMC",
-    lambda source: re.match(
-        r"(?i)\s*\d ((UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTRA|FOURIER AMPL)",
-        source.head,
-    ),
-    lambda source: [Tie(repr(_station_and_event(source.head)))],
-    _read,
-)
+FORMATS = [
+    Format(
+        "USGS SMC",
+        lambda source: re.match(
+            r"(?i)\s*\d ((UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTRA|FOURIER AMPL)",
+            source.head,
+        ),
+        lambda source: [Tie(repr(_station_and_event(source.head)))],
+        _read,
+    )
+]

@@ -1,16 +1,28 @@
 """Every format that holds waveforms, and how a file's own is found."""
 
+from importlib import import_module
+
 from yure.errors import InputError
-from yure.formats.input_file import Format, Source
-from yure.formats.readers import cosmos, csmip, esm, geonet, jma, miniseed, nied, peer, smc, text_columns
+from yure.formats.input_file import Format, InputFile
 from yure.formats.tabular.cells import OLD_EXCEL_MARK
 
-# The order matters: GeoNet's first line would pass for CSMIP's.
-_FORMATS = (
-    nied.ASCII, nied.CSV, miniseed.MINISEED, miniseed.SAC, jma.JMA, esm.ESM, cosmos.COSMOS,
-    geonet.GEONET, csmip.CSMIP, smc.SMC, peer.PEER, text_columns.NUMPY, text_columns.XLSX,
-    text_columns.TEXT,
-)  # fmt: skip
+# Each module here has a list FORMATS. The first format that recognises a file reads it.
+_MODULES = (
+    "nied",
+    "miniseed",
+    "sac",
+    "jma",
+    "esm",
+    "cosmos",
+    "geonet",  # before csmip, whose first line it shares
+    "csmip",
+    "smc",
+    "peer",
+    "text_columns",  # last, since it takes any text
+)
+FORMATS: list[Format] = [
+    format for name in _MODULES for format in import_module(f"yure.formats.readers.{name}").FORMATS
+]
 _FOREIGN = {
     b"%PDF": "a PDF document",
     b"%!PS": "a PostScript plot",
@@ -24,13 +36,13 @@ _FOREIGN = {
 }
 
 
-def format_of(source: Source) -> Format:
+def format_of(source: InputFile) -> Format:
     if not source.start.strip():
         raise InputError("It is empty.")
     for mark, what in _FOREIGN.items():
         if source.start.startswith(mark):
             raise InputError(f"It is {what}.")
-    for format in _FORMATS:
+    for format in FORMATS:
         if format.recognises(source):
             return format
     raise InputError("It is in no format that yure reads.")

@@ -9,10 +9,10 @@ import numpy as np
 
 from yure.errors import InputError, suggest
 from yure.formats.archives import is_npz, zip_names
-from yure.formats.input_file import LONGEST_LINE, Channel, Format, Source, Tie
+from yure.formats.input_file import LONGEST_LINE, Channel, Format, InputFile, Tie
 from yure.formats.labels import FIRST, Direction, find_direction, parse_unit
 from yure.formats.tabular.arrays import read_arrays
-from yure.formats.tabular.grid import Grid, read_grid
+from yure.formats.tabular.grid import SampleGrid, read_grid
 from yure.formats.tabular.headings import Heading, read_headings, split_file_name, stated_step, stated_unit
 from yure.formats.timing import time_axis
 from yure.record import Floats
@@ -28,7 +28,7 @@ class _Column:
     direction: Direction | None = None
 
 
-def _channels(source: Source, grid: Grid) -> list[Channel]:
+def _channels(source: InputFile, grid: SampleGrid) -> list[Channel]:
     options = source.options
     titles = "\n".join(" ".join(row)[:LONGEST_LINE] for row in grid.above)
     columns = _wrapped(grid) if options.wrapped else _columns(grid)
@@ -76,7 +76,7 @@ def _channels(source: Source, grid: Grid) -> list[Channel]:
     return channels
 
 
-def _without_fillers(values: Floats, source: Source) -> Floats:
+def _without_fillers(values: Floats, source: InputFile) -> Floats:
     """−999 and its like are missing values, if nothing is lower and the samples are not all whole numbers."""
     known = values[~np.isnan(values)]
     if known.size and (lowest := known.min()) in (-999, -9999, -99999) and (known % 1).any():
@@ -85,7 +85,7 @@ def _without_fillers(values: Floats, source: Source) -> Floats:
     return values
 
 
-def _columns(grid: Grid) -> list[_Column]:
+def _columns(grid: SampleGrid) -> list[_Column]:
     columns = []
     headings = read_headings(grid.above, grid.numbers)
     for place, heading, values in zip(grid.numbers, headings, grid.values.T, strict=True):
@@ -95,7 +95,7 @@ def _columns(grid: Grid) -> list[_Column]:
     return columns
 
 
-def _wrapped(grid: Grid) -> list[_Column]:
+def _wrapped(grid: SampleGrid) -> list[_Column]:
     values = grid.values.ravel()
     values = values[: np.flatnonzero(~np.isnan(values))[-1] + 1]
     for hole in np.flatnonzero(np.isnan(values))[:1]:
@@ -184,27 +184,29 @@ def _first_values(columns: list[_Column], own: Heading) -> dict[str, float]:
     }
 
 
-def _ties(source: Source) -> list[Tie]:
+def _ties(source: InputFile) -> list[Tie]:
     return [Tie(f"{source.folder} {split_file_name(source.name)[0]}")]
 
 
-def _read_sheet(source: Source) -> list[Channel]:
+def _read_sheet(source: InputFile) -> list[Channel]:
     return _channels(source, read_grid(source, source.options.skip_rows, ragged=source.options.wrapped))
 
 
-NUMPY = Format(
-    "NumPy",
-    lambda source: (
-        source.start.startswith(b"\x93NUMPY")
-        or (source.start.startswith(b"PK") and is_npz(zip_names(source.stream)))
+FORMATS = [
+    Format(
+        "NumPy",
+        lambda source: (
+            source.start.startswith(b"\x93NUMPY")
+            or (source.start.startswith(b"PK") and is_npz(zip_names(source.stream)))
+        ),
+        _ties,
+        lambda source: _channels(source, read_arrays(source)),
     ),
-    _ties,
-    lambda source: _channels(source, read_arrays(source)),
-)
-XLSX = Format(
-    "xlsx",
-    lambda source: source.start.startswith(b"PK") and "xl/workbook.xml" in zip_names(source.stream),
-    _ties,
-    _read_sheet,
-)
-TEXT = Format("plain text", lambda source: source.head, _ties, _read_sheet)
+    Format(
+        "xlsx",
+        lambda source: source.start.startswith(b"PK") and "xl/workbook.xml" in zip_names(source.stream),
+        _ties,
+        _read_sheet,
+    ),
+    Format("plain text", lambda source: source.head, _ties, _read_sheet),
+]

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yure.errors import InputError
-from yure.formats.input_file import MAX_FILE_MB, Source
+from yure.formats.input_file import MAX_FILE_MB, InputFile
 from yure.formats.readers.fields import counted
-from yure.formats.tabular.grid import Grid
+from yure.formats.tabular.grid import SampleGrid
 
 
-def read_arrays(source: Source) -> Grid:
+def read_arrays(source: InputFile) -> SampleGrid:
     """An array's longer axis is time. Names head the columns; a single value, such as `dt`, is a title."""
     named: list[tuple[str, NDArray[np.generic]]] = []
     titles = []
@@ -38,7 +38,9 @@ def read_arrays(source: Source) -> Grid:
     if np.isinf(values).any() or np.isnan(values).all():
         raise InputError("It holds values that are not finite numbers.")
     names = ["" if name.startswith("arr_") else name for name, _ in named]
-    return Grid(values, np.arange(1, len(values) + 1), list(range(1, len(named) + 1)), [*titles, [], names])
+    return SampleGrid(
+        values, np.arange(1, len(values) + 1), list(range(1, len(named) + 1)), [*titles, [], names]
+    )
 
 
 def _arrays(content: bytes) -> dict[str, Any]:

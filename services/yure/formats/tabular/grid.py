@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yure.errors import InputError
-from yure.formats.input_file import LONGEST_LINE, Source
+from yure.formats.input_file import LONGEST_LINE, InputFile
 from yure.formats.readers.fields import refuse_cut_ending
 from yure.formats.tabular.cells import Decimal, Row, is_missing, parse_number, read_sheet
 from yure.formats.tabular.headings import stated_step
@@ -27,7 +27,7 @@ _CLOCK = re.compile(
 
 
 @dataclass(frozen=True)
-class Grid:
+class SampleGrid:
     values: Floats  # a row for each sample; NaN where a cell is empty
     lines: NDArray[np.int64]  # each row's line in the file
     numbers: list[int]  # each column's place in the file, from 1
@@ -35,7 +35,7 @@ class Grid:
     clocks: frozenset[int] = frozenset()  # the places of columns that held times of day, now seconds
 
 
-def read_grid(source: Source, skip_rows: int = 0, ragged: bool = False) -> Grid:
+def read_grid(source: InputFile, skip_rows: int = 0, ragged: bool = False) -> SampleGrid:
     """The columns that hold mostly numbers, over the rows from the first number to the last."""
     options = source.options
     sheet = read_sheet(
@@ -93,7 +93,7 @@ def read_grid(source: Source, skip_rows: int = 0, ragged: bool = False) -> Grid:
     above = [[plain(cell[:LONGEST_LINE]) for cell in cells.words.get(line, [])] for line in lines[:first]]
     above = [row for row in above if not re.fullmatch(r"[-=_+|#*]*", "".join(row))]  # rules
     places = [int(column) + 1 for column in np.flatnonzero(used)]
-    return Grid(values[first:last, used], lines[first:last], places, above, frozenset(cells.clocks))
+    return SampleGrid(values[first:last, used], lines[first:last], places, above, frozenset(cells.clocks))
 
 
 def _numbered_titles(
@@ -124,7 +124,7 @@ def _may_be_sample(cells: "_Cells", line: int, among_integers: bool) -> bool:
     return has_one or bool(re.match(r"[-+]?\d*[.,]\d", row[0])) or math.isfinite(cells.number(row[0]))
 
 
-def agency_columns(source: Source, header_lines: int, skip_columns: int, count: int) -> Floats:
+def agency_columns(source: InputFile, header_lines: int, skip_columns: int, count: int) -> Floats:
     """The columns under a header of known length, where no value may be missing."""
     grid = read_grid(source, header_lines)
     wanted = list(range(skip_columns + 1, skip_columns + count + 1))

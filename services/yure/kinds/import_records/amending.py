@@ -13,14 +13,14 @@ from yure.record import GroundClass, Record
 from yure.site.ground_classes import ground_class, ground_period_s
 
 
-class _Place(Parameters):
+class PlaceFacts(Parameters):
     latitude_deg: Annotated[float, Field(ge=-90, le=90)] | None = None
     """North of the equator."""
     longitude_deg: Annotated[float, Field(ge=-180, le=360)] | None = None
     """East of Greenwich."""
 
 
-class EventFacts(_Place):
+class EventFacts(PlaceFacts):
     """An earthquake. What is left out stays as the file has it."""
 
     name: Name | None = None
@@ -39,14 +39,14 @@ class EventFacts(_Place):
         return self
 
 
-class SoilLayer(Parameters):
+class LayerFacts(Parameters):
     thickness_m: Annotated[Positive, Field(le=10_000)]
     """Of the layer."""
     vs_m_s: Annotated[float, Field(ge=1, le=10_000)]
     """Its shear-wave velocity."""
 
 
-class StationFacts(_Place):
+class StationFacts(PlaceFacts):
     """A station. What is left out stays as the file has it."""
 
     code: Name | None = None
@@ -59,7 +59,7 @@ class StationFacts(_Place):
     """1, 2 or 3, as in Japan's specifications for highway bridges."""
     ground_period_s: Annotated[NonNegative, Field(le=20)] | None = None
     """T_G, which gives the class."""
-    soil_profile: Annotated[list[SoilLayer], Field(max_length=500)] | None = None
+    soil_profile: Annotated[list[LayerFacts], Field(max_length=500)] | None = None
     """The layers above the engineering bedrock, which give T_G and the class."""
 
     @model_validator(mode="after")
@@ -104,7 +104,7 @@ def with_station(record: Record, facts: StationFacts) -> Record:
     return _moved(replace(record, name=name, station=replace(record.station, **given)), facts)
 
 
-def _moved(record: Record, place: _Place) -> Record:
+def _moved(record: Record, place: PlaceFacts) -> Record:
     """A distance that the file stated gives way to one from corrected coordinates."""
     computed = replace(record, stated_distance_km=None)
     is_moved = place.latitude_deg is not None or place.longitude_deg is not None

@@ -4,7 +4,7 @@ from itertools import cycle
 
 from yure.figures.style import COLOURS, MOST_DRAWN, Figure, axis, figure, markers, text
 from yure.kinds.core.kind import StepView, first_records
-from yure.kinds.import_records.run import ImportedRecord
+from yure.kinds.import_records.results import ImportedRecord
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 _MOST_NAMED = 12  # earthquakes in the legend

@@ -4,135 +4,26 @@ import io
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import date, datetime
-from typing import Annotated, Any, Literal
-
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from yure.attenuation.events import event_labels
 from yure.errors import InputError, suggest
 from yure.formats.archives import Unpacker
-from yure.formats.input_file import Options, Source
-from yure.formats.labels import parse_unit
+from yure.formats.input_file import InputFile, Options
 from yure.formats.planning import Bundle, Glance, bundles, glance
-from yure.formats.reading import Imported, Reading, read_sources
-from yure.formats.tabular.cells import Decimal
-from yure.formats.text import check_encoding
-from yure.kinds.core.kind import Kind, Name, Outcome, Parameters, Plan, Result, Store
+from yure.formats.reading import FileReading, Imported, read_sources
+from yure.kinds.core.kind import Kind, Outcome, Plan, Store
 from yure.kinds.core.references import Files
 from yure.kinds.core.splitting import pack
-from yure.kinds.import_records.amending import EventFacts, StationFacts, with_event, with_station
-from yure.kinds.shared.facts import RecordFacts, record_facts
-from yure.record import Event, Flag, Quantity, Record, Sensor
+from yure.kinds.import_records.amending import with_event, with_station
+from yure.kinds.import_records.figures import figures
+from yure.kinds.import_records.parameters import Import
+from yure.kinds.import_records.results import ImportedRecord, ImportSummary
+from yure.kinds.shared.facts import record_facts
+from yure.record import Event, Record
 from yure.signal.integration import acceleration
 
 _JOB_BYTES = 16 << 20  # about 30 K-NET stations
 _FILE_BYTES = 20_000  # what opening a file and storing its record cost, as bytes of parsing
-
-
-def _known_unit(unit: str) -> str:
-    if parse_unit(unit).measure == "displacement":
-        raise ValueError("displacement cannot be imported; give a unit of acceleration or velocity")
-    return unit
-
-
-def _lower_keys(value: Any) -> Any:
-    return {str(key).lower(): inner for key, inner in value.items()} if isinstance(value, dict) else value
-
-
-_Horizontal = Literal["ns", "ew", "h1", "h2"]
-_Column = Annotated[int, Field(ge=1, le=100_000, strict=True)] | Name
-_Columns = Annotated[dict[Literal["time", _Horizontal, "ud"], _Column], BeforeValidator(_lower_keys)]
-_Azimuths = Annotated[
-    dict[_Horizontal, Annotated[float, Field(ge=-360, le=360)]], BeforeValidator(_lower_keys)
-]
-_EventKey = Annotated[Name, BeforeValidator(lambda key: str(key) if isinstance(key, date) else key)]
-
-
-class Import(Parameters):
-    """Read recordings from files, folders and archives. Each file's format is known by its content."""
-
-    files: Files
-    """Files, folders, and zip or tar archives of them, with any StationXML or QuakeML."""
-    unit: Annotated[Name, AfterValidator(_known_unit)] | None = None
-    """For files that state none: gal, g, m/s2, cm/s, m/s and the like, or counts if uncalibrated."""
-    time_step_s: Annotated[float, Field(ge=1e-6, le=100)] | None = None
-    """For files that have neither a step nor a time column."""
-    tags: Annotated[list[Name], Field(max_length=50)] = Field(default_factory=list)
-    """Words to find these records by."""
-    event: EventFacts | None = None
-    """Supplies or corrects the earthquake of every record."""
-    events: Annotated[dict[_EventKey, EventFacts], Field(max_length=2000)] = Field(default_factory=dict)
-    """The same for several, by part of the earthquake's name or, if it has none, of the record's."""
-    station: StationFacts | None = None
-    """Supplies or corrects the station of every record."""
-    stations: Annotated[dict[Name, StationFacts], Field(max_length=10_000)] = Field(default_factory=dict)
-    """The same for several, by station code or, if there is none, by the record's name."""
-    sensor: Sensor | None = None
-    """Whether the sensor of every record was at the surface or in a borehole."""
-    distance_km: Annotated[float, Field(ge=0, le=20_040)] | None = None
-    """The epicentral distance of every record."""
-    azimuths_deg: _Azimuths | None = None
-    """Where horizontals point, clockwise from north, as {h1: 30, h2: 120}."""
-    raw: bool | None = None
-    """Whether the baseline is still uncorrected. By default the file says, or else whether it drifts."""
-    columns: _Columns | None = None
-    """For tables whose names do not say: each component's column, by name or from 1, as {time: 1, ns: 2}."""
-    skip_rows: Annotated[int, Field(ge=0, le=10_000_000)] = 0
-    """Lines at the top of a table that are no samples. Titles made of words need no skipping."""
-    wrapped: bool = False
-    """The numbers of a table are one component, running along each line and on to the next."""
-    sheet: Name | None = None
-    """The sheet to read, if several in a workbook hold numbers."""
-    encoding: Annotated[Name, AfterValidator(check_encoding)] | None = None
-    """Of text files, such as cp932, if it is not found by itself."""
-    decimal: Decimal | None = None
-    """The decimal mark of a table, if its numbers leave that open."""
-
-    @model_validator(mode="after")
-    def _columns_make_a_record(self) -> "Import":
-        if self.columns is not None:
-            if self.wrapped:
-                raise ValueError("a wrapped table has no columns to choose")
-            if not self.columns.keys() - {"time"} or len(self.columns.keys() - {"time", "ud"}) > 2:
-                raise ValueError("columns needs a component, and two horizontals at most")
-            if len(set(self.columns.values())) < len(self.columns):
-                raise ValueError("columns names one column twice")
-        return self
-
-
-class ImportedRecord(RecordFacts):
-    quantity: Quantity
-    """What the samples are."""
-    components: list[str]
-    """Of ns, ew, h1, h2 and ud."""
-    azimuth_deg: dict[str, float]
-    """Of each horizontal whose direction is known."""
-    pga_gal: dict[str, float]
-    """Peak acceleration by component, with any offset that the samples have; empty for counts."""
-    start_time: datetime | None
-    """Of the first sample."""
-    time_step_s: float
-    """Between samples."""
-    sample_count: int
-    """In each component."""
-    raw: bool
-    """Nobody has corrected its baseline."""
-    tags: list[str]
-    """Words to find it by."""
-    format: str
-    """What its files were recognised as."""
-    source_files: list[str]
-    """Its files, with any archives that they came in."""
-    flags: list[Flag]
-    """Doubts about its quality."""
-
-
-class ImportSummary(Result):
-    records_by_event: dict[str, int]
-    """How many records each earthquake has."""
-    unmatched: list[str]
-    """The keys of `events` and `stations` that no record matched."""
 
 
 def _options(parameters: Import, store: Store) -> Options:
@@ -148,7 +39,7 @@ def split(parameters: Import, store: Store) -> Plan[Import]:
     for upload_id in parameters.files.ids:
         with store.open_file(upload_id) as upload:
             for path, stream in unpacker.files(store.file_name(upload_id), upload):
-                source = Source(path, stream, options)
+                source = InputFile(path, stream, options)
                 try:
                     found = glance(source)
                 except InputError as error:
@@ -197,12 +88,12 @@ def _hint(key: str, names: Iterable[str]) -> str:
     return suggest(key, known) or f" The files have {'; '.join(known[:5])}{' and more' * (len(known) > 5)}."
 
 
-def _read(parameters: Import, ids: Iterable[str], store: Store) -> Reading:
+def _read(parameters: Import, ids: Iterable[str], store: Store) -> FileReading:
     options = _options(parameters, store)
 
-    def source(id: str) -> Source:
+    def source(id: str) -> InputFile:
         with store.open_file(id) as stream:
-            return Source(store.file_name(id), io.BytesIO(stream.read()), options)
+            return InputFile(store.file_name(id), io.BytesIO(stream.read()), options)
 
     return read_sources(map(source, ids), options)
 
@@ -283,6 +174,7 @@ KIND = Kind(
     parameters=Import,
     item=ImportedRecord,
     run=run,
+    figures=figures,
     split=split,
     makes=("records",),
     summary=ImportSummary,

@@ -1,57 +1,15 @@
 """The `import_table` kind: flatfiles."""
 
 from pathlib import PurePosixPath
-from typing import Annotated
-
-from pydantic import AfterValidator, Field
 
 from yure.errors import InputError
-from yure.formats.tabular.cells import Decimal
-from yure.formats.tabular.flatfile import MISSING, read_facts, read_flatfile
-from yure.formats.text import check_encoding
-from yure.kinds.core.kind import Kind, Name, Outcome, Parameters, Result, Store
-from yure.kinds.core.references import Files
+from yure.formats.tabular.flatfile import read_facts, read_flatfile
+from yure.kinds.core.kind import Kind, Outcome, Store
+from yure.kinds.import_table.parameters import ImportTableParameters
+from yure.kinds.import_table.results import TableItem
 from yure.table import Cell, Table
 
 _MOST_MB = 256
-
-
-class ImportTableParameters(Parameters):
-    """Flatfiles, with a row for each observation, from CSV, TSV or xlsx. Each file becomes one table."""
-
-    files: Files
-    """Files or folders."""
-    facts_from: Name | None = None
-    """The name of a file whose lines, each a name and a value, become columns of its folder's tables."""
-    constants: Annotated[dict[Name, float | Name], Field(max_length=100)] = Field({})
-    """Columns to add, each with one value for all rows, such as {magnitude: 7.3}."""
-    missing: Annotated[list[float | Name], Field(max_length=100)] = Field(list(MISSING))
-    """What stands for a missing value, besides an empty cell, NA, NaN and the like."""
-    header_line: Annotated[int, Field(ge=1)] | None = None
-    """The line that names the columns, counted from 1. By default it is found."""
-    sheet: Name | None = None
-    """The sheet of a workbook, where several hold numbers."""
-    encoding: Annotated[Name, AfterValidator(check_encoding)] | None = None
-    """Such as cp932, for text that does not mark it. By default it is detected."""
-    decimal: Decimal | None = None
-    """The decimal mark, where the numbers leave it in doubt."""
-
-
-class TableItem(Result):
-    table_id: str
-    """The stored table."""
-    name: str
-    """The file that it came from."""
-    row_count: int
-    """Its rows, without the header."""
-    column_count: int
-    """Its columns."""
-    columns: list[str]
-    """Their names, in order."""
-    text_columns: list[str]
-    """Those that hold no numbers."""
-    missing: dict[str, int]
-    """How many values each column lacks, if any."""
 
 
 def run(parameters: ImportTableParameters, store: Store) -> Outcome:

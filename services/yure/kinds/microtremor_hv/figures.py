@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from yure.figures.curves import grouped_in_legend, hv_overview, hv_traces
 from yure.figures.style import BLUE, GREY, MOST_DRAWN, ORANGE, Figure, axis, figure, line, markers
 from yure.kinds.core.kind import StepView
-from yure.kinds.hv.figures import group, label, mean_traces, overview
-from yure.kinds.microtremor_hv.run import MicrotremorItem
+from yure.kinds.microtremor_hv.results import MicrotremorItem
 from yure.site import microtremor_hv
 
 _MOST_WINDOWS = 40  # of the kept, and of the rejected
 
 
 def figures(view: StepView) -> list[Figure]:
-    drawn = overview(view.items, by_period=False)
+    drawn = hv_overview(view.items, by_period=False)
     for item in view.items[:MOST_DRAWN]:
         drawn += [_curves(item, view), _peaks_in_time(item)]
     return drawn
@@ -30,9 +30,11 @@ def _curves(item: MicrotremorItem, view: StepView) -> Figure:
     for name, colour, reasons in (("Windows", GREY, [None]), ("Rejected", ORANGE, ["outlier", "transient"])):
         chosen = [ratio for ratio, window in zip(ratios, windows, strict=True) if window.rejected in reasons]
         every = -(-len(chosen) // _MOST_WINDOWS) or 1
-        traces += group([line(frequency_hz, ratio, name, colour, 0.5) for ratio in chosen[::every]])
-    traces += mean_traces(item, [item.peak], by_period=False)
-    title = f"Microtremor H/V at {label(item)}, {item.window_count} windows"
+        traces += grouped_in_legend(
+            [line(frequency_hz, ratio, name, colour, 0.5) for ratio in chosen[::every]]
+        )
+    traces += hv_traces(item, [item.peak], by_period=False)
+    title = f"Microtremor H/V at {item.label}, {item.window_count} windows"
     return figure(title, traces, axis("Frequency (Hz)", log=True), axis("H/V", log=True))
 
 
@@ -48,4 +50,4 @@ def _peaks_in_time(item: MicrotremorItem) -> Figure:
             traces.append(markers([n for n, _ in points], [hz for _, hz in points], name, colour, 7, symbol))
     ends = np.log10([item.frequency_hz[0], item.frequency_hz[-1]]).tolist()
     y = axis("Peak frequency (Hz)", log=True, range=ends)
-    return figure(f"Each window's peak at {label(item)}", traces, axis("Window"), y, showlegend=True)
+    return figure(f"Each window's peak at {item.label}", traces, axis("Window"), y, showlegend=True)

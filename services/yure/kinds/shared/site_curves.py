@@ -52,6 +52,10 @@ class SiteCurve(Result):
     log_std: list[float] | None
     """The standard deviation of their natural logarithms; None for a single curve."""
 
+    @property
+    def label(self) -> str:
+        return self.station + " borehole" * (self.sensor == "borehole")
+
 
 P = TypeVar("P", bound=OverStations)
 
@@ -116,7 +120,7 @@ def peak_fields(peak: Peak) -> dict[str, Any]:
 
 
 def site_curve(
-    key: tuple[str, Sensor], curve: MeanCurve, peak: Peak | None, source: str, warnings: list[str]
+    key: tuple[str, Sensor], curve: MeanCurve, peak: Peak | None, source: str
 ) -> tuple[dict[str, Any], list[Model]]:
     """The fields of a `SiteCurve` that come from the curve, and the site's model if it has a peak."""
     station, sensor = key
@@ -125,8 +129,6 @@ def site_curve(
         data = {"station": station, "sensor": sensor, "predominant_frequency_hz": peak.frequency_hz}
         name = f"{station}, {sensor}: H/V of {source}"
         models.append(Model(type="site", name=name, data=data | {"peak_ratio": peak.ratio}))
-    else:
-        warnings.append(f"The curve of {station} has no peak in the range, so no predominant frequency.")
     fields = {
         "station": station,
         "sensor": sensor,

@@ -1,13 +1,13 @@
 """The H/V ratio of an earthquake record, after Murao and Nosaka's study of Toyama."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from yure.errors import InputError
-from yure.record import Floats, Record
+from yure.record import Floats, Header, Record
 from yure.signal.filters import taper
 from yure.signal.picking import LOUDEST_NOISE_GAL, first_motion_s
 from yure.signal.smoothing import fourier_amplitude, parzen
@@ -16,6 +16,7 @@ from yure.site.hv.ratio import (
     Peak,
     Smoothed,
     curve_frequencies,
+    header_of,
     highest_peak,
     horizontal_and_vertical,
     three_components,
@@ -33,6 +34,10 @@ class EarthquakeRatio:
     window_start_s: float
     window_s: float  # shorter than was asked for if the record is
     bandwidth_hz: float
+    header: Header
+    duration_s: float  # of the whole record
+    signal_to_noise: Floats | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def earthquake_hv(
@@ -45,7 +50,21 @@ def earthquake_hv(
     horizontals: Horizontals = "vector_sum",
     smoothed: Smoothed = "power",
 ) -> EarthquakeRatio:
-    """√(NS² + EW²) / UD of Parzen-smoothed spectra of the main motion, at ascending frequencies."""
+    """The H/V ratio of one earthquake record, whose peaks are the site's predominant periods.
+
+    H/V = √(NS² + EW²) / UD, of Parzen-smoothed Fourier spectra of the main motion. See Murao and Nosaka,
+    site vibration characteristics in Toyama from the H/V ratio of earthquake records.
+
+    Args:
+        record: With three components, in any unit.
+        frequency_hz: Where to give the ratio, ascending.
+        window_s: How much of the record to use. A shorter record is used whole, with a warning.
+        window_start_s: Where the window starts. By default, where it holds the most energy.
+        bandwidth_hz: Of the Parzen window.
+        horizontals: `vector_sum` is √(NS² + EW²), `squared_average` is √2 times smaller, and
+            `geometric_mean` is √(NS · EW).
+        smoothed: Whether power is smoothed, as Ohsaki does, or amplitude, as Geopsy does.
+    """
     frequency_hz = curve_frequencies(record, frequency_hz)
     samples, step = three_components(record), record.time_step_s
     count = max(round(window_s / step), 1)
@@ -60,19 +79,31 @@ def earthquake_hv(
         if spread == 0:
             raise InputError(f"Component {name} of record {record.name} is flat in the window.")
     horizontal, vertical = _spectra(window, step, frequency_hz, bandwidth_hz, horizontals, smoothed)
-    return EarthquakeRatio(
+    used_s = window.shape[1] * step
+    short = (
+        f"Record {record.name} has only {used_s:g} s from {start * step:g} s on, not {window_s:g} s; "
+        "all of that was used."
+    )
+    result = EarthquakeRatio(
         frequency_hz=frequency_hz,
         ratio=horizontal / vertical,
         window_start_s=start * step,
-        window_s=window.shape[1] * step,
+        window_s=used_s,
         bandwidth_hz=bandwidth_hz,
+        header=header_of(record),
+        duration_s=record.sample_count * step,
+        warnings=(short,) * (used_s < window_s - step),
     )
+    return replace(result, signal_to_noise=signal_to_noise(record, result))
 
 
 def signal_to_noise(record: Record, result: EarthquakeRatio) -> Floats | None:
     """The motion in the window over the noise before the first arrival: the lower of H's and V's ratios.
 
-    None if the record has less than 2 s of noise.
+    Where it is under about 3, the curve is that of the instrument. None with less than 2 s of noise.
+
+    Args:
+        result: What `earthquake_hv` gave for this record. The ratio is at its frequencies.
     """
     samples, step = three_components(record), record.time_step_s
     quiet_s = first_motion_s(record) - _BEFORE_ONSET_S
@@ -92,7 +123,14 @@ def signal_to_noise(record: Record, result: EarthquakeRatio) -> Floats | None:
 
 
 def predominant_peaks(frequency_hz: Floats, ratio: Floats) -> tuple[Peak | None, Peak | None]:
-    """The highest peak at periods up to 1 s, and the highest above 1 s."""
+    """A site's short and long predominant periods: the highest peak up to 1 s, and the highest above 1 s.
+
+    The division is Murao and Nosaka's. A range with no peak gives None.
+
+    Args:
+        frequency_hz: The curve's frequencies, ascending.
+        ratio: H/V at each.
+    """
     return highest_peak(frequency_hz, ratio, lowest_hz=1), highest_peak(frequency_hz, ratio, below_hz=1)
 
 

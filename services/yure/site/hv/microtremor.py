@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from yure.errors import InputError
-from yure.record import Floats, Record
+from yure.record import Floats, Header, Record
 from yure.signal.filters import taper
 from yure.signal.smoothing import fourier_amplitude, konno_ohmachi
 from yure.site.hv.ratio import (
     Horizontals,
     Smoothed,
     curve_frequencies,
+    header_of,
     highest_peak,
     horizontal_and_vertical,
     mean_curve,
@@ -29,6 +30,9 @@ class WindowRatios:
     start_s: Floats
     ratios: Floats  # a row for each window; NaN where it has a gap
     sta_lta: Floats  # each window's largest one-second mean amplitude, over the record's median
+    frequency_hz: Floats
+    window_s: float
+    header: Header
 
 
 def microtremor_hv(
@@ -40,7 +44,20 @@ def microtremor_hv(
     horizontals: Horizontals = "squared_average",
     smoothed: Smoothed = "amplitude",
 ) -> WindowRatios:
-    """The Konno-Ohmachi-smoothed ratio in each whole window, at ascending frequencies."""
+    """The H/V ratio of ambient vibration in each window of a record. `mean_microtremor_hv` averages them.
+
+    Each window loses its trend and is tapered. Its spectra are smoothed by Konno and Ohmachi's (1998)
+    window, [sin(b log10(f/fc)) / (b log10(f/fc))]⁴. A window with a gap gives a row of NaN.
+
+    Args:
+        record: With three components, in any unit.
+        frequency_hz: Where to give the ratio, ascending.
+        window_s: The length of each window. They do not overlap.
+        smoothing_constant: b; a larger one smooths less.
+        horizontals: `vector_sum` is √(NS² + EW²), `squared_average` is √2 times smaller, and
+            `geometric_mean` is √(NS · EW).
+        smoothed: Whether power is smoothed, as Ohsaki does, or amplitude, as Geopsy does.
+    """
     frequency_hz = curve_frequencies(record, frequency_hz)
     samples, step = three_components(record), record.time_step_s
     length = max(round(window_s / step), 8)
@@ -66,7 +83,12 @@ def microtremor_hv(
         sta_lta = (short_term / np.median(short_term, axis=(1, 2), keepdims=True)).max(axis=(0, 2))
     ratios[has_gap | ~(np.isfinite(ratios) & (ratios > 0)).all(axis=1)] = np.nan
     return WindowRatios(
-        start_s=np.arange(count, dtype=np.float64) * length * step, ratios=ratios, sta_lta=sta_lta
+        start_s=np.arange(count, dtype=np.float64) * length * step,
+        ratios=ratios,
+        sta_lta=sta_lta,
+        frequency_hz=frequency_hz,
+        window_s=window_s,
+        header=header_of(record),
     )
 
 
@@ -81,6 +103,11 @@ def consistent_windows(frequency_hz: Floats, ratios: Floats, *, deviations: floa
 
     Windows whose peak lies more than `deviations` log-normal standard deviations from the mean peak are
     dropped, again and again, until neither that spread nor the distance from the mean curve's peak changes.
+
+    Args:
+        frequency_hz: The curves' frequencies, ascending.
+        ratios: A row for each window.
+        deviations: Their n.
     """
     logs = np.log(peak_frequencies(frequency_hz, ratios))
     kept = np.isfinite(logs)

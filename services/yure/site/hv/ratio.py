@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from yure.errors import InputError, require_choice
 from yure.measures.common import at_right_angles
-from yure.record import Floats, Record
+from yure.record import Floats, Header, Record
 from yure.signal.integration import acceleration
 
 Horizontals = Literal["vector_sum", "squared_average", "geometric_mean"]
@@ -34,6 +34,11 @@ class MeanCurve:
     frequency_hz: Floats
     ratio: Floats  # the geometric mean
     log_std: Floats | None  # of the natural logarithm; None for one curve
+
+
+def header_of(record: Record) -> Header:
+    """Without the samples, so that a station's results do not hold all its records in memory."""
+    return Header(**{name: getattr(record, name) for name in Header.__dataclass_fields__})
 
 
 def three_components(record: Record) -> Floats:
@@ -91,7 +96,14 @@ def whole_curves(ratios: Floats) -> Floats:
 
 
 def mean_curve(frequency_hz: Floats, ratios: Floats) -> MeanCurve:
-    """The mean and spread of curves given as rows. A row of NaN, as for a gap, is left out."""
+    """The geometric mean of H/V curves, and the standard deviation of their natural logarithms.
+
+    Ratios are log-normal: see Cox, Cheng, Vantassel and Manuel (2020).
+
+    Args:
+        frequency_hz: The curves' frequencies.
+        ratios: A row for each curve. A row of NaN, as for a window with a gap, is left out.
+    """
     logs = np.log(whole_curves(ratios))
     spread = logs.std(axis=0, ddof=1) if len(logs) > 1 else None
     return MeanCurve(frequency_hz, np.exp(logs.mean(axis=0)), spread)
@@ -100,7 +112,14 @@ def mean_curve(frequency_hz: Floats, ratios: Floats) -> MeanCurve:
 def highest_peak(
     frequency_hz: Floats, ratio: Floats, *, lowest_hz: float = 0, below_hz: float = np.inf
 ) -> Peak | None:
-    """The highest local maximum in a range. The edge of the range, or of the curve, is not a peak."""
+    """The highest local maximum of a curve, or None. The edge of the range, or of the curve, is not a peak.
+
+    Args:
+        frequency_hz: The curve's frequencies, ascending.
+        ratio: Its value at each.
+        lowest_hz: Peaks below this frequency are passed over.
+        below_hz: So are peaks at this frequency and above.
+    """
     inner = ratio[1:-1]
     rises = inner > ratio[:-2] * (1 + 1e-12)  # so that rounding makes no peaks on a flat curve
     index = 1 + np.flatnonzero(rises & (inner >= ratio[2:]))

@@ -38,7 +38,16 @@ class Sesame:
 
 
 def sesame_criteria(frequency_hz: Floats, ratios: Floats, window_s: float) -> Sesame | None:
-    """Judge the mean of the windows' curves. None without a peak, or with one window only."""
+    """Whether a microtremor curve is reliable and its peak clear. None without a peak, or with one window.
+
+    The three criteria for the curve and the six for the peak are those of SESAME (2004), Guidelines for the
+    implementation of the H/V spectral ratio technique on ambient vibrations.
+
+    Args:
+        frequency_hz: The curves' frequencies, ascending.
+        ratios: A row for each window that is kept.
+        window_s: The length of a window.
+    """
     ratios = whole_curves(ratios)
     curve = mean_curve(frequency_hz, ratios)
     peak = highest_peak(frequency_hz, curve.ratio)

@@ -1,0 +1,67 @@
+"""Records as ObsPy streams, and as miniSEED."""
+
+import base64
+import hashlib
+import io
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from yure.errors import InputError
+from yure.formats.labels import parse_unit
+from yure.formats.readers.seed_channels import (
+    load_obspy,
+)
+from yure.formats.writers.series import own_unit
+from yure.record import Record
+
+
+def to_obspy(record: Record, *, unit: str | None = None) -> Any:
+    """A record as an `obspy.Stream`, with a trace for each component. It needs the extra `yure[obspy]`.
+
+    Channels get SEED's codes, such as HNN. A trace's `stats.unit` and `stats.azimuth_deg` say the rest.
+
+    Args:
+        unit: Of the samples, such as m/s2. By default gal, cm/s or counts, as the record holds them.
+    """
+    obspy = load_obspy()
+    unit = unit or {"acceleration": "gal", "velocity": "cm/s", "counts": "counts"}[record.quantity]
+    if parse_unit(unit).measure != record.quantity:
+        raise InputError(f"Record {record.name} holds {record.quantity}, which {unit} is no unit of.")
+    rate_hz = 1 / record.time_step_s
+    band = "H" if rate_hz >= 80 else "B" if rate_hz >= 10 else "M"
+    instrument = "N" if record.quantity == "acceleration" else "H"
+    traces = [
+        obspy.Trace(
+            component.samples / parse_unit(unit).factor,
+            {
+                "network": record.station.network or "",
+                "station": record.station.code or "",
+                "channel": band
+                + instrument
+                + {"ns": "N", "ew": "E", "ud": "Z"}.get(component.name, component.name[1]),
+                "starttime": obspy.UTCDateTime(record.start_time or 0),
+                "delta": record.time_step_s,
+                "unit": unit,
+                "azimuth_deg": component.azimuth_deg,
+            },
+        )
+        for component in record.components
+    ]
+    return obspy.Stream(traces)
+
+
+def files(record: Record, unit: str, stem: str) -> Iterator[tuple[str, bytes]]:
+    """Doubles in `unit`. A station code runs on into the location code, so that long ones stay distinct."""
+    code = record.station.code or record.id
+    code = code.ljust(5) + "B" if record.sensor == "borehole" else code
+    if not re.fullmatch("[A-Z0-9 ]{1,7}", code):
+        code = base64.b32encode(hashlib.sha256(code.encode()).digest()).decode()[:7]
+    network = {"K-NET": "BO", "KiK-net": "BO"}.get(record.station.network or "", record.station.network or "")
+    stream = to_obspy(record, unit=own_unit(record, unit))
+    for trace in stream:
+        trace.stats.network = network if re.fullmatch("[A-Z0-9]{1,2}", network) else "XX"
+        trace.stats.station, trace.stats.location = code[:5].strip(), code[5:]
+    buffer = io.BytesIO()
+    stream.write(buffer, format="MSEED", encoding="FLOAT64")
+    yield f"{stem}.mseed", buffer.getvalue()
