@@ -22,16 +22,21 @@ MOST_OVERLAID = 30
 
 
 class DrawnPeak(Protocol):
-    frequency_hz: float
-    period_s: float
-    ratio: float
+    @property
+    def frequency_hz(self) -> float: ...
+    @property
+    def period_s(self) -> float: ...
+    @property
+    def ratio(self) -> float: ...
 
 
 class DrawnCurve(Protocol):
-    frequency_hz: list[float]
-    ratio: list[float]
-    log_std: list[float] | None
-
+    @property
+    def frequency_hz(self) -> list[float]: ...
+    @property
+    def ratio(self) -> list[float]: ...
+    @property
+    def log_std(self) -> list[float] | None: ...
     @property
     def label(self) -> str: ...
 
