@@ -9,7 +9,7 @@ from pydantic import Field
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Plan, Result, Store, each_usable
 from yure.kinds.core.splitting import JOB_SAMPLES, OverRecords, by_records
-from yure.kinds.process.operations import Operation
+from yure.signal.operations import Operation
 from yure.record import Record, RecordEntry
 from yure.signal import processing
 from yure.signal.integration import motion, usable_motion
