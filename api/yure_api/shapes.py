@@ -191,6 +191,8 @@ class EventRecords(Shape):
 
 class KindDescription(Shape):
     name: str
+    title: str
+    family: str
     description: str
     makes: list[str]
     queue: str

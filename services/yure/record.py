@@ -43,7 +43,13 @@ class FaultPlane:
 
 @dataclass(frozen=True, kw_only=True)
 class Event:
-    """An earthquake, as far as it is known."""
+    """An earthquake, as far as it is known. Every field may be left out.
+
+    Attributes:
+        latitude_deg: Of the epicentre, as is `longitude_deg`.
+        depth_km: Of the hypocentre.
+        fault: The planes that broke, from which distances to the fault are computed.
+    """
 
     name: str | None = None
     origin_time: datetime | None = None  # with its time zone
@@ -59,7 +65,13 @@ class Event:
 
 @dataclass(frozen=True, kw_only=True)
 class Station:
-    """Where a record was made, as far as it is known."""
+    """Where a record was made, as far as it is known. Every field may be left out.
+
+    Attributes:
+        code: Such as MYG004. It names one station only within its `network`.
+        ground_class: The road-bridge code's: 1 is stiff and 3 is soft.
+        ground_period_s: T_G = 4 Σ H / Vs, over the layers above bedrock.
+    """
 
     code: str | None = None
     network: str | None = None
@@ -77,7 +89,12 @@ class Station:
 
 @dataclass(frozen=True)
 class Flag:
-    """A doubt about a record's quality, repeated by every step that uses the record."""
+    """A doubt about a record's quality, repeated by every step that uses the record.
+
+    Attributes:
+        code: A word for programs, such as `gap` or `spike`.
+        message: A sentence for people.
+    """
 
     code: str
     message: str
@@ -166,7 +183,16 @@ class RecordEntry(Header):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Record(Header):
-    """A header and its components. It never changes: `dataclasses.replace` makes a new one."""
+    """Up to three aligned components of one sensor. It never changes: `dataclasses.replace` makes a new one.
+
+    `record["ns"]` is a component, and `id` is a digest of all that the record holds.
+
+    Attributes:
+        quantity: What the samples are: `acceleration` in gal, `velocity` in cm/s, or uncalibrated `counts`.
+        origin: `observed`, `processed` from a recording, or `generated`.
+        raw: Nobody has corrected its baseline, so plain integration would drift.
+        components: At most two horizontals and a vertical, of one length.
+    """
 
     components: tuple[Component, ...]
 

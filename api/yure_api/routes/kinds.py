@@ -28,6 +28,8 @@ def describe(name: str) -> shapes.KindDescription:
     kind = get_kind(name)
     return shapes.KindDescription(
         name=name,
+        title=kind.title,
+        family=kind.family,
         description=inspect.getdoc(kind.parameters) or "",
         makes=list(kind.makes),
         queue="heavy" if kind.heavy else "default",

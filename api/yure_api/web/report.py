@@ -83,9 +83,10 @@ def report(database: Database, id: str) -> bytes:
 
 def _section(database: Database, row: Row) -> _Section:
     kind = get_kind(row.kind)
+    imports = "records" in kind.makes  # and does not compute them
     with database.reading() as connection:
         run = steps.how_it_ran(connection, row)
-        listed = run.inputs[: _MOST_FILES if row.kind == "import" else _MOST_INPUTS]
+        listed = run.inputs[: _MOST_FILES if imports else _MOST_INPUTS]
         names = objects.names_of(connection, listed)
         summaries = steps.summaries(connection, row, _MOST_CASES + 1)
         first = [item for _, item in results.item_page(connection, row.id, (0, 0), _MOST_ROWS + 1)]
@@ -104,10 +105,10 @@ def _section(database: Database, row: Row) -> _Section:
         spreads=spreads(items, kind.columns) if many else [],
         tallies=tallies(items, kind.columns) if many else [],
         items_read=len(items),
-        only_item=first[0] if len(first) == 1 and row.kind != "import" else None,
+        only_item=first[0] if len(first) == 1 and not imports else None,
         summaries=summaries[:_MOST_CASES],
         more_cases=len(summaries) > _MOST_CASES,
-        imported=[item["record_id"] for item in items if row.kind == "import"],
+        imported=[item["record_id"] for item in items if imports],
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 from markupsafe import Markup, escape
 
+from yure.kinds.core.registry import get_kind, kind_names
 from yure.record import COMPONENT_NAMES
 
 # Longer endings first: pgv_cm_s is not in seconds.
@@ -30,21 +31,6 @@ _SPELLING = {
         "h2": "H2",
     },
 }
-_KIND_TITLES = {
-    "import": "Import records",
-    "import_table": "Import a flatfile",
-    "process": "Process records",
-    "measures": "Measures and spectra",
-    "hv": "H/V of earthquakes",
-    "microtremor_hv": "H/V of microtremors",
-    "attenuation_fit": "Fit an attenuation relation",
-    "predict": "Predict from a model",
-    "group_delay_fit": "Fit a group delay model",
-    "broadband": "Broadband synthesis",
-    "spectrum_match": "Match a spectrum",
-    "multipoint": "Multi-point motions",
-    "coherency": "Coherency of an array",
-}
 DIRECTIONS = (*COMPONENT_NAMES, "rotd50", "rotd100")
 MOST_LISTED = 40
 
@@ -66,7 +52,7 @@ def _words(name: str) -> str:
 
 
 def kind_title(name: str) -> str:
-    return _KIND_TITLES.get(name) or label(name)
+    return get_kind(name).title if name in kind_names() else label(name)
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -7,6 +7,7 @@ from yure.measures.energy import (
     significant_duration_s,
 )
 from yure.measures.intensity import jma_class, jma_intensity, si_value_cm_s
+from yure.measures.record import measure_record
 from yure.signal.oscillator import response_spectrum, rotated_spectrum
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "cumulative_absolute_velocity_cm_s",
     "jma_class",
     "jma_intensity",
+    "measure_record",
     "response_spectrum",
     "rotated_spectrum",
     "si_value_cm_s",

@@ -32,7 +32,14 @@ class CommonMeasures:
 
 
 def common_measures(record: Record) -> CommonMeasures:
-    """It never raises: what a record cannot give is None."""
+    """One number for each of a record's usual measures: those that stored records are searched by.
+
+    Each is the larger horizontal's. What the record cannot give is None; this never raises.
+    For every component, and for spectra, use `measure_record`.
+
+    Args:
+        record: If it is raw, velocity and displacement are those above 0.1 Hz.
+    """
     if record.quantity == "counts":
         return CommonMeasures()
     step = record.time_step_s

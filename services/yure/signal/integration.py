@@ -16,7 +16,13 @@ _ORDER = 4
 
 @dataclass(frozen=True)
 class Motion:
-    """One component as a solver needs it."""
+    """One component as a solver needs it: three series at the record's samples, which agree.
+
+    Attributes:
+        acceleration_gal: The samples, or the derivative of a velocity record.
+        velocity_cm_s: Their trapezoidal integral.
+        displacement_cm: The integral of that.
+    """
 
     acceleration_gal: Floats
     velocity_cm_s: Floats
@@ -50,7 +56,15 @@ def acceleration(record: Record, name: str) -> Floats:
 
 
 def motion(record: Record, name: str) -> Motion:
-    """A component as it is stored, integrated with no filter. A raw record drifts: see `filtered_motion`."""
+    """A component's acceleration, velocity and displacement, integrated as it is stored, with no filter.
+
+    The integrals are trapezoidal, from the component's initial values. A raw record drifts: see
+    `usable_motion`.
+
+    Args:
+        record: In acceleration or velocity; counts are refused.
+        name: The component, such as `ns`.
+    """
     component, step = record[name], record.time_step_s
     gal = acceleration(record, name)
     is_velocity = record.quantity == "velocity"
@@ -59,7 +73,16 @@ def motion(record: Record, name: str) -> Motion:
 
 
 def filtered_motion(record: Record, name: str, low_cut_hz: float = RAW_LOW_CUT_HZ) -> Motion:
-    """A component less its mean, tapered 1% at each end, high-passed with zero phase, then integrated."""
+    """A component's acceleration, velocity and displacement above a corner frequency, free of drift.
+
+    Its mean is removed, 1% at each end is tapered, and a Butterworth filter of order 4 runs forwards and
+    backwards over it, padded. See Boore (2005), On pads and filters: processing strong-motion data.
+
+    Args:
+        record: In acceleration or velocity; counts are refused.
+        name: The component, such as `ns`.
+        low_cut_hz: The corner, where the gain is one half.
+    """
     return motions(record, [name], low_cut_hz)[0]
 
 
@@ -79,7 +102,14 @@ def motions(record: Record, names: Sequence[str], low_cut_hz: float | None) -> l
 
 
 def usable_motion(record: Record, name: str) -> Motion:
-    """`filtered_motion` for a raw record, `motion` for any other."""
+    """A component's acceleration, velocity and displacement, whether or not its baseline was corrected.
+
+    This is `filtered_motion` at 0.1 Hz for a raw record, and `motion` for any other.
+
+    Args:
+        record: In acceleration or velocity; counts are refused.
+        name: The component, such as `ns`.
+    """
     return filtered_motion(record, name) if record.raw else motion(record, name)
 
 

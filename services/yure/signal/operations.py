@@ -1,16 +1,17 @@
-"""The operations of `process`, as a user writes them."""
+"""The operations of `process_record`, as a user writes them."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from yure.kinds.core.kind import NonNegative, Parameters, Positive
+from yure.parameters import Either, NonNegative, Parameters, Positive, Way
 from yure.record import Record
 from yure.signal import processing
 from yure.signal.integration import RAW_LOW_CUT_HZ
 from yure.signal.processing import Done
 
 _Corner = Annotated[float, Field(ge=1e-4, le=1e5)]
+_Peak = Annotated[float, Field(gt=0, le=1e6)]
 _Span = Annotated[float, Field(ge=0, le=1e6)]
 
 
@@ -18,47 +19,65 @@ def _given(parameters: Parameters) -> list[str]:
     return [name for name, value in vars(parameters).items() if value is not None]
 
 
-def _exactly_one(parameters: Parameters) -> None:
-    if len(_given(parameters)) != 1:
-        raise ValueError(f"give exactly one of {', '.join(vars(parameters))}")
+class HighPass(Way):
+    """A high-pass filter, which ends at rest."""
+
+    marked_by = "method"
+    method: Literal["high_pass"] = "high_pass"
+    """The default."""
+    low_cut_hz: _Corner = RAW_LOW_CUT_HZ
+    """The corner."""
+
+    def apply(self, record: Record) -> Done:
+        return processing.filter_band(record, self.low_cut_hz, None)
 
 
-class Baseline(Parameters):
-    method: Literal["high_pass", "polynomial", "keep_offset", "mean", "pre_event"] = "high_pass"
-    """The first two end at rest, and `keep_offset` at a permanent offset. The last two only shift it."""
-    low_cut_hz: _Corner | None = None
-    """high_pass: the corner; 0.1 Hz by default."""
-    degree: Annotated[int, Field(ge=1, le=10)] | None = None
-    """polynomial: its degree in acceleration; 4 by default."""
+class Polynomial(Way):
+    """A polynomial fitted to the displacement, which ends at rest."""
+
+    marked_by = "method"
+    method: Literal["polynomial"]
+    """It needs no corner frequency."""
+    degree: Annotated[int, Field(ge=1, le=10)] = 4
+    """Its degree in acceleration."""
+
+    def apply(self, record: Record) -> Done:
+        return processing.remove_polynomial(record, self.degree)
+
+
+class KeepOffset(Way):
+    """Keep the permanent offset."""
+
+    marked_by = "method"
+    method: Literal["keep_offset"]
+    """For a record near the fault."""
     shaking_start_s: Positive | None = None
-    """keep_offset: when the baseline starts to shift; by default it is searched for."""
+    """When the baseline starts to shift; by default it is searched for."""
     shaking_end_s: Positive | None = None
-    """keep_offset: when it has settled; by default it is searched for."""
+    """When it has settled; by default it is searched for."""
 
     @model_validator(mode="after")
-    def _of_the_method(self) -> "Baseline":
-        own = {
-            "high_pass": ["low_cut_hz"],
-            "polynomial": ["degree"],
-            "keep_offset": ["shaking_start_s", "shaking_end_s"],
-        }
-        if extra := [name for name in _given(self) if name not in ["method", *own.get(self.method, [])]]:
-            raise ValueError(f"method {self.method} takes no {' or '.join(extra)}")
+    def _in_order(self) -> "KeepOffset":
         if self.shaking_start_s and self.shaking_end_s and self.shaking_start_s >= self.shaking_end_s:
             raise ValueError("shaking_start_s must be before shaking_end_s")
         return self
 
     def apply(self, record: Record) -> Done:
-        if self.method == "high_pass":
-            return processing.filter_band(record, self.low_cut_hz or RAW_LOW_CUT_HZ, None)
-        if self.method == "polynomial":
-            return processing.remove_polynomial(record, self.degree or 4)
-        if self.method == "keep_offset":
-            return processing.keep_offset(record, self.shaking_start_s, self.shaking_end_s)
+        return processing.keep_offset(record, self.shaking_start_s, self.shaking_end_s)
+
+
+class RemoveLevel(Way):
+    """Only subtract a constant, so it may still drift."""
+
+    marked_by = "method"
+    method: Literal["mean", "pre_event"]
+    """The mean of the whole record, or of what comes before the first motion."""
+
+    def apply(self, record: Record) -> Done:
         return processing.remove_level(record, pre_event=self.method == "pre_event")
 
 
-class Filter(Parameters):
+class BandFilter(Parameters):
     low_cut_hz: _Corner | None = None
     """Pass what lies above this. It corrects the baseline too, and removes any permanent offset."""
     high_cut_hz: _Corner | None = None
@@ -67,7 +86,7 @@ class Filter(Parameters):
     """Of the Butterworth filter, which runs forwards and backwards: the gain is one half at a corner."""
 
     @model_validator(mode="after")
-    def _has_a_band(self) -> "Filter":
+    def _has_a_band(self) -> "BandFilter":
         if not (self.low_cut_hz or self.high_cut_hz):
             raise ValueError("give low_cut_hz, high_cut_hz or both")
         if self.low_cut_hz and self.high_cut_hz and self.low_cut_hz >= self.high_cut_hz:
@@ -128,40 +147,72 @@ class Resample(Parameters):
         return processing.resample(record, self.time_step_s)
 
 
-class Rotate(Parameters):
-    azimuth_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
-    """Of the first horizontal, clockwise from north; the second is 90° on. 0 gives ns and ew."""
-    to: Literal["radial"] | None = None
-    """h1 points away from the epicentre, and h2 is transverse."""
+class ToAzimuth(Way):
+    """To an azimuth."""
 
-    @model_validator(mode="after")
-    def _one_direction(self) -> "Rotate":
-        _exactly_one(self)
-        return self
+    marked_by = "azimuth_deg"
+    azimuth_deg: Annotated[float, Field(ge=-360, le=360)]
+    """Of the first horizontal, clockwise from north; the second is 90° on. 0 gives ns and ew."""
 
     def apply(self, record: Record) -> Done:
         return processing.turn(record, self.azimuth_deg)
 
 
-class Scale(Parameters):
-    factor: Annotated[float, Field(ge=-1e6, le=1e6)] | None = None
+class ToRadial(Way):
+    """To radial and transverse."""
+
+    marked_by = "to"
+    to: Literal["radial"]
+    """h1 points away from the epicentre, and h2 is transverse."""
+
+    def apply(self, record: Record) -> Done:
+        return processing.turn(record, None)
+
+
+class ByFactor(Way):
+    """By a factor."""
+
+    marked_by = "factor"
+    factor: Annotated[float, Field(ge=-1e6, le=1e6)]
     """For all components; a negative one reverses them."""
-    pga_gal: Annotated[float, Field(gt=0, le=1e6)] | None = None
-    """One factor for all, which gives the larger horizontal this peak acceleration."""
-    pgv_cm_s: Annotated[float, Field(gt=0, le=1e6)] | None = None
-    """The same, for its peak velocity."""
 
     @model_validator(mode="after")
-    def _one_factor(self) -> "Scale":
-        _exactly_one(self)
+    def _leaves_motion(self) -> "ByFactor":
         if self.factor == 0:
             raise ValueError("a factor of 0 would leave no motion")
         return self
 
     def apply(self, record: Record) -> Done:
-        peak = self.pga_gal or self.pgv_cm_s or 0
-        factor = self.factor or processing.factor_to_peak(record, peak, velocity=self.pga_gal is None)
-        return processing.scale(record, factor)
+        return processing.scale(record, self.factor)
+
+
+class ToPeakAcceleration(Way):
+    """To a peak acceleration."""
+
+    marked_by = "pga_gal"
+    pga_gal: _Peak
+    """Of the larger horizontal. All components get the same factor."""
+
+    def apply(self, record: Record) -> Done:
+        return processing.scale(record, processing.factor_to_peak(record, self.pga_gal, velocity=False))
+
+
+class ToPeakVelocity(Way):
+    """To a peak velocity."""
+
+    marked_by = "pgv_cm_s"
+    pgv_cm_s: _Peak
+    """Of the larger horizontal. All components get the same factor."""
+
+    def apply(self, record: Record) -> Done:
+        return processing.scale(record, processing.factor_to_peak(record, self.pgv_cm_s, velocity=True))
+
+
+Baseline = Annotated[HighPass | Polynomial | KeepOffset | RemoveLevel, Either("give a method")]
+Rotate = Annotated[ToAzimuth | ToRadial, Either("give exactly one of azimuth_deg, to")]
+Scale = Annotated[
+    ByFactor | ToPeakAcceleration | ToPeakVelocity, Either("give exactly one of factor, pga_gal, pgv_cm_s")
+]
 
 
 class Operation(Parameters):
@@ -169,7 +220,7 @@ class Operation(Parameters):
 
     baseline: Baseline | None = None
     """Correct the baseline."""
-    filter: Filter | None = None
+    filter: BandFilter | None = None
     """A zero-phase high-pass, low-pass or band-pass filter."""
     taper: Taper | None = None
     """Fade both ends with a cosine."""

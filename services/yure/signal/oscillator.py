@@ -24,6 +24,7 @@ from yure.record import Floats, checked_series
 Response = Literal["psa", "sa", "psv", "sv", "sd"]
 Interpolation = Literal["linear", "band_limited"]
 
+MEASURE_RECORD = "yure.measures.measure_record"  # what takes a record, where these take samples
 OVERSAMPLING = 8  # of band-limited input
 _READINGS_PER_PERIOD = {"linear": 10, "band_limited": 32}  # PEER's rule; and one that loses 0.5% at most
 _MOST_PARTS = 100  # an oscillator stiff enough to need more only follows the ground
@@ -65,10 +66,20 @@ def response_spectrum(
     response: Response = "psa",
     interpolation: Interpolation = "linear",
 ) -> Floats:
-    """The peak response at each period. `damping` is a share of critical.
+    """The peak response of a linear oscillator at each period: u'' + 2 h ω u' + ω² u = −a(t).
 
-    `linear` interpolation is what PEER publishes. It understates motion near the Nyquist frequency,
-    which `band_limited` gets right within 1%.
+    It is exact for acceleration that is straight between samples. See Nigam and Jennings (1969),
+    Calculation of response spectra from strong-motion earthquake records.
+
+    Args:
+        acceleration_gal: One component, with any offset removed.
+        time_step_s: Between the samples.
+        periods_s: The oscillators' natural periods.
+        damping: A share of critical: 0.05 is 5%.
+        response: `psa` (ω² u) or `sa` (absolute acceleration), in gal; `psv` (ω u) or `sv` (u'), in cm/s;
+            or `sd` (u), in cm.
+        interpolation: `linear` is what PEER publishes. It understates motion near the Nyquist frequency,
+            which `band_limited` gets right within 1%.
     """
     ground, step = _ground(acceleration_gal, time_step_s, interpolation)
     bank = filter_bank(step, periods_s, damping, response, _READINGS_PER_PERIOD[interpolation])
@@ -85,7 +96,21 @@ def rotated_spectrum(
     response: Response = "psa",
     interpolation: Interpolation = "linear",
 ) -> Rotated:
-    """RotD50 and RotD100 of the response to two horizontals at right angles."""
+    """Spectra that do not depend on how the sensor was turned: `rotd50` and `rotd100`.
+
+    They are the median and the largest, over 180 directions θ, of the peak of u₁ cos θ + u₂ sin θ. See Boore
+    (2010), Orientation-independent, nongeometric-mean measures of seismic intensity from two horizontal
+    components of motion.
+
+    Args:
+        first_gal: One horizontal.
+        second_gal: The other, at right angles to it.
+        time_step_s: Between the samples.
+        periods_s: The oscillators' natural periods.
+        damping: A share of critical: 0.05 is 5%.
+        response: As in `response_spectrum`.
+        interpolation: As in `response_spectrum`.
+    """
     return paired_spectra(first_gal, second_gal, time_step_s, periods_s, damping, response, interpolation)[2]
 
 
@@ -171,7 +196,7 @@ def _design(
 def _ground(acceleration_gal: ArrayLike, step: float, interpolation: Interpolation) -> tuple[Floats, float]:
     """Samples to join by straight lines, and their time step."""
     require_choice("interpolation", interpolation, Interpolation)
-    samples = checked_series(acceleration_gal, step)
+    samples = checked_series(acceleration_gal, step, MEASURE_RECORD)
     if interpolation == "linear":
         return samples, step
     length = 2 * scipy.fft.next_fast_len(samples.size // 2 + 64, real=True)

@@ -24,7 +24,14 @@ class Pick:
 
 
 def first_motion_s(record: Record) -> float:
-    """The first arrival on any component, in seconds after the first sample; 0 if it starts in motion."""
+    """When the first wave arrives, in seconds after the first sample; 0 if the record starts in motion.
+
+    The power of all components is split into the two steady stretches that fit best by Akaike's criterion.
+    The search is repeated on what comes before, so that the P wave is found and not the S wave.
+
+    Args:
+        record: Of any quantity. A silent one is refused.
+    """
     return pick_first_motion(record).time_s
 
 

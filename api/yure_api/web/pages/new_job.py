@@ -6,13 +6,14 @@ import textwrap
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import HTMLResponse
 
 from yure.batch.text import load_batch
 from yure.errors import InputError
+from yure.kinds.core.kind import Family
 from yure.kinds.core.references import find_references
 from yure.kinds.core.registry import PUBLISHED_MODELS, get_kind, kind_names
 from yure_api import reading, shapes
@@ -29,16 +30,7 @@ from yure_db.errors import NotFound
 router = APIRouter()
 _SORTS = {"rec": "Records", "mod": "Models", "tab": "Tables", "file": "Files"}
 _MOST_CARRIED = 5000
-_MODEL_TAKERS = {"attenuation": ("predict", "residuals"), "group_delay": ("predict", "phase_synthesis")}
-# Worth showing at once, although neither required nor in the kind's example.
-_ALSO_SHOWN = {
-    "import": ("unit", "time_step_s", "tags"),
-    "measures": ("periods_s", "damping"),
-    "attenuation_fit": ("table", "method"),
-    "residuals": ("table",),
-    "broadband": ("candidates",),
-    "multipoint": ("method", "realisations", "seed"),
-}
+_IDS = {"records": "record_id", "motions": "record_id", "models": "model_id", "tables": "table_id"}
 
 
 @dataclass(frozen=True)
@@ -55,10 +47,10 @@ class _Carried:
     sort: str  # the name of the reference's schema
     value: list[str] | dict[str, Any]
     words: str
-    takers: tuple[str, ...] | None = None  # the kinds that can use it, if not all that take its sort
+    model_type: str | None = None
 
     def field_of(self, kind: shapes.KindDescription) -> str | None:
-        if self.takers is not None and kind.name not in self.takers:
+        if self.model_type and self.model_type not in get_kind(kind.name).model_types:
             return None
         for name, schema in kind.parameters["properties"].items():
             if any(each.get("$ref") == f"#/$defs/{self.sort}" for each in schema.get("anyOf", [schema])):
@@ -85,7 +77,7 @@ def _carried(
         row = service.database.read(results.step_row, batch, step)
         if row.item_count > _MOST_CARRIED:
             raise InputError(f"A form takes {_MOST_CARRIED:,} results. For more, add a step to the batch.")
-        keys = ("record_id", "model_id", "table_id")  # a step's first product, if it has several
+        keys = [_IDS[product] for product in get_kind(row.kind).makes]  # the first that an item has
         found = (
             next(filter(None, map(x.get, keys)), None) for x in results.all_items(service.database, row.id)
         )
@@ -96,8 +88,7 @@ def _carried(
     if not ids:
         raise InputError("This step made no records, models or tables for a job to use.")
     sort = _SORTS[ids[0].partition("_")[0]]
-    takers = _MODEL_TAKERS.get(service.store.model(ids[0]).type, ()) if sort == "Models" else None
-    return _Carried(sort, ids, words, takers)
+    return _Carried(sort, ids, words, service.store.model(ids[0]).type if sort == "Models" else None)
 
 
 Carried = Annotated[_Carried | None, Depends(_carried)]
@@ -106,7 +97,8 @@ Carried = Annotated[_Carried | None, Depends(_carried)]
 @router.get("/new")
 def choice_page(request: Request, carried: Carried) -> HTMLResponse:
     kinds = [kind for kind in map(describe, kind_names()) if not carried or carried.field_of(kind)]
-    return show(request, "new.html", kinds=kinds, examples=examples(), carried=carried)
+    families = {family: [k for k in kinds if k.family == family] for family in get_args(Family)}
+    return show(request, "new.html", families=families, kinds=kinds, examples=examples(), carried=carried)
 
 
 @router.get("/import")
@@ -187,7 +179,7 @@ def _form(
         "kind": name,
         "schema": _labelled(kind.parameters),
         "values": values,
-        "shown": [*kind.example, *_ALSO_SHOWN.get(name, ())],
+        "shown": [*kind.example, *get_kind(name).prominent],
         "names": service.database.read(objects.names_of, _ids_in(values)),
         "published": PUBLISHED_MODELS,
         "title": wording.kind_title(name),

@@ -18,7 +18,7 @@ from yure.figures.style import (
 )
 from yure.kinds.core.kind import StepView
 from yure.kinds.hv.figures import group
-from yure.kinds.measures.run import MeasuresItem
+from yure.kinds.measures.results import MeasuresItem
 
 _TITLES = {
     "psa_gal": "Pseudo-acceleration (gal)",
