@@ -10,7 +10,7 @@ from typing import Any
 from fastapi.responses import StreamingResponse
 
 from yure import json_text
-from yure.formats.writers.export import safe_name
+from yure.formats.writers.file_names import safe_name
 
 ZIP, CSV = "application/zip", "text/csv"
 _PIECE_BYTES = 2**18

@@ -3,22 +3,21 @@
 import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from yure.errors import InputError
-from yure.formats.writers.export import ExportFormat, ExportUnit, export_records
+from yure.formats.writers.export import export_records
 from yure.formats.writers.opensees import opensees_files
+from yure.formats.writers.table import EXPORTS, ExportFormat, ExportUnit
 from yure.record import Record, component_to_json, header_to_json
 from yure_api import reading
 from yure_db.store import SqlStore
 
-Format = Literal[ExportFormat, "opensees"]
-
 
 def exported(
-    store: SqlStore, items: Iterable[dict[str, Any]], format: Format, unit: ExportUnit | None
+    store: SqlStore, items: Iterable[dict[str, Any]], format: ExportFormat, unit: ExportUnit | None
 ) -> Iterator[tuple[str, bytes]]:
     """The files for the records of some items."""
 
@@ -29,7 +28,7 @@ def exported(
     with_records = [item for item in items if item.get("record_id")]
     if not with_records:
         raise InputError("There are no records here to export. The items can be had as CSV.")
-    if format != "opensees":
+    if not EXPORTS[format].of_supports:
         ids = dict.fromkeys(item["record_id"] for item in with_records)
         yield from export_records(map(store.record, ids), format, unit, provenance=provenance)
         return

@@ -10,7 +10,7 @@ from itertools import repeat
 from pathlib import Path
 
 from yure.cores import ONE_CORE, usable_cores
-from yure.formats.writers.export import motion_csv
+from yure.formats.writers.motion_csv import motion_csv
 from yure_cli.client import Client
 
 Target = tuple[str, Path]  # a record's id, and its file

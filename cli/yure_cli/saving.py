@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from pydantic_core import to_json
 
-from yure.formats.writers.export import safe_name
+from yure.formats.writers.file_names import DistinctNames, safe_name
 from yure_cli.client import Client, Json
 from yure_cli.motion_files import write_motions
 from yure_cli.progress import counting
@@ -26,14 +26,10 @@ class _Folder:
 
     top: Path
     written: dict[str, str] = field(default_factory=dict)
-    _repeats: dict[str, int] = field(default_factory=dict)
+    _names: DistinctNames = field(default_factory=DistinctNames)
 
     def new(self, stem: str, suffix: str) -> Path:
-        name = stem + suffix
-        while name.lower() in self.written:
-            self._repeats[stem] = self._repeats.get(stem, 1) + 1
-            name = f"{stem}_{self._repeats[stem]}{suffix}"
-        path = self.top / name
+        path = self.top / self._names.new(stem, suffix)
         path.parent.mkdir(parents=True, exist_ok=True)
         self.note([path])
         return path

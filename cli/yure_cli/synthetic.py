@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from yure.formats.readers.nied import knet_files
+from yure.formats.writers.knet import knet_files
 from yure.geodesy import distance_and_azimuth
 from yure.record import Component, Event, Floats, Record, Station
 

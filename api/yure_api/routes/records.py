@@ -6,13 +6,14 @@ from fastapi.responses import StreamingResponse
 from pydantic import ConfigDict, Field, FiniteFloat
 
 from yure.figures.traces import record_figure
-from yure.formats.writers.export import ExportUnit, motion_csv
+from yure.formats.writers.motion_csv import motion_csv
+from yure.formats.writers.table import ExportFormat, ExportUnit
 from yure.kinds.core.kind import Name
 from yure.kinds.core.references import RecordFilter
 from yure_api import reading, shapes
 from yure_api.access import Member
 from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends, zipped
-from yure_api.exports import Format, exported, waveform_files
+from yure_api.exports import exported, waveform_files
 from yure_api.paging import Limit, Page, TextCursor, page
 from yure_api.problems import documented
 from yure_api.routes.objects import delete_own
@@ -78,7 +79,7 @@ def download_waveform(id: str, service: TheService, unit: ExportUnit = "gal") ->
 
 @router.get("/records/{id}/export", **sends(ZIP))
 def export_record(
-    id: str, service: TheService, format: Format = "csv", unit: ExportUnit | None = None
+    id: str, service: TheService, format: ExportFormat = "csv", unit: ExportUnit | None = None
 ) -> StreamingResponse:
     """The record in a format of your choice, with its provenance."""
     [entry] = service.store.entries([id])

@@ -3,11 +3,11 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends
 from fastapi.responses import StreamingResponse
 
-from yure.formats.writers.export import ExportUnit
+from yure.formats.writers.table import ExportFormat, ExportUnit
 from yure.kinds.core.registry import get_kind
 from yure_api import reading, shapes
 from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends, zipped
-from yure_api.exports import Format, exported
+from yure_api.exports import exported
 from yure_api.paging import Cursor, Limit, Page, PlaceCursor, page
 from yure_api.problems import documented
 from yure_api.service import TheService
@@ -87,7 +87,7 @@ def list_figures(row: TheStep, service: TheService) -> list[dict[str, Any]]:
 
 @router.get("/export", **sends(ZIP))
 def export_step(
-    row: TheStep, service: TheService, format: Format = "csv", unit: ExportUnit | None = None
+    row: TheStep, service: TheService, format: ExportFormat = "csv", unit: ExportUnit | None = None
 ) -> StreamingResponse:
     """The step's records, each with its provenance. The unit is g for AT2 and gal otherwise, unless given."""
     if row.status != "succeeded":

@@ -1,13 +1,12 @@
 """The commands. Each imports what it needs when it runs, so that `yure --help` answers at once."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Argument, Option
 
 from yure.errors import InputError
 
-Format = Literal["csv", "npz", "at2", "knet", "mseed", "columns", "opensees"]
 BatchFile = Annotated[
     Path, Argument(metavar="BATCH", help="A batch file, YAML or JSON.", exists=True, dir_okay=False)
 ]

@@ -4,12 +4,13 @@ import json
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from yure.errors import InputError
-from yure_cli.commands import AsJson, BatchId, Format, Out, require_folder_of
+from yure.formats.writers.table import ExportFormat, ExportUnit
+from yure_cli.commands import AsJson, BatchId, Out, require_folder_of
 from yure_cli.commands.running import find_batch, report
 
 Limit = Annotated[int, typer.Option(min=1, help="The most to show.")]
@@ -108,9 +109,11 @@ def export(
     id: Annotated[str, typer.Argument(help="A record's id, a batch's id, or `last`.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.", file_okay=False)],
     step: Annotated[str | None, typer.Argument(help="The batch's step.")] = None,
-    format: Annotated[Format, typer.Option(help="The manual's page on formats describes them.")] = "csv",
+    format: Annotated[
+        ExportFormat, typer.Option(help="The manual's page on formats describes them.")
+    ] = "csv",
     unit: Annotated[
-        Literal["gal", "g", "m/s2"] | None,
+        ExportUnit | None,
         typer.Option(help="Of acceleration.", show_default="g for at2, else gal"),
     ] = None,
 ) -> None:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args
 import typer
 
 from yure.errors import InputError
-from yure_cli.commands import AsJson, BatchFile, BatchId, Format, Out, Reuse, Workers
+from yure.formats.writers.table import ExportFormat
+from yure_cli.commands import AsJson, BatchFile, BatchId, Out, Reuse, Workers
 
 if TYPE_CHECKING:
     from yure_cli.client import Client
@@ -25,7 +26,7 @@ def run(
     export: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="FORMAT", help=f"Also write the final motions as {', '.join(get_args(Format))}."
+            metavar="FORMAT", help=f"Also write the final motions as {', '.join(get_args(ExportFormat))}."
         ),
     ] = None,
     reuse: Reuse = True,
@@ -34,9 +35,9 @@ def run(
     """Run a batch and wait for it. Exits with 0, 1 if a step failed, or 2 if the batch is invalid."""
     from yure_cli.connecting import connect, server_is_available
 
-    if export and (out is None or not set(export) <= set(get_args(Format))):
+    if export and (out is None or not set(export) <= set(get_args(ExportFormat))):
         raise typer.BadParameter(
-            f"It needs --out, and one of {', '.join(get_args(Format))}.", param_hint="--export"
+            f"It needs --out, and one of {', '.join(get_args(ExportFormat))}.", param_hint="--export"
         )
     if not server_is_available():
         with _refusing(batch, as_json):
