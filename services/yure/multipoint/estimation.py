@@ -10,7 +10,7 @@ from yure.errors import InputError
 from yure.multipoint.coherency import Coherency, HarichandranVanmarcke, LucoWong
 from yure.multipoint.field import Complexes, Indices
 from yure.multipoint.spectra import smoothed
-from yure.multipoint.statistics import Bands
+from yure.multipoint.survey import Bands
 from yure.record import Floats
 from yure.signal.filters import taper
 

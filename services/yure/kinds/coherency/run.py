@@ -12,8 +12,8 @@ from yure.geodesy import distance_and_azimuth
 from yure.kinds.core.kind import Kind, NonNegative, Outcome, Plan, Positive, Result, Store
 from yure.kinds.core.references import Records
 from yure.kinds.core.splitting import OverRecords
-from yure.kinds.multipoint.parts import CoherencyName, ComponentName, Position, check_distinct
 from yure.kinds.shared.ranges import Range
+from yure.kinds.shared.supports import CoherencyName, ComponentName, Position, check_distinct
 from yure.model import Model
 from yure.multipoint.coherency import MODELS
 from yure.multipoint.estimation import ArrayEstimate, estimate_array, fit_coherency

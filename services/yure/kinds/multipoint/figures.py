@@ -19,7 +19,7 @@ from yure.figures.style import (
     thin,
 )
 from yure.kinds.core.kind import StepView
-from yure.kinds.multipoint.matching import support_goals
+from yure.multipoint.supports import support_goals
 from yure.record import Floats, Record
 from yure.signal.integration import usable_motion
 from yure.signal.oscillator import response_spectrum

@@ -8,7 +8,8 @@ from yure.errors import InputError, suggest
 from yure.kinds.core.kind import Name, Positive
 from yure.kinds.core.references import Records
 from yure.kinds.core.splitting import Ensemble
-from yure.kinds.multipoint.parts import (
+from yure.kinds.shared.ranges import Range
+from yure.kinds.shared.supports import (
     CoherencyChoice,
     CoherencyOrName,
     ComponentName,
@@ -17,7 +18,6 @@ from yure.kinds.multipoint.parts import (
     Support,
     check_distinct,
 )
-from yure.kinds.shared.ranges import Range
 from yure.kinds.shared.targets import Target
 from yure.matching.match import require_range
 

@@ -8,7 +8,7 @@ import scipy
 
 from yure.kinds.core.kind import MotionItem, Result, motion_fields
 from yure.multipoint.field import WaveField
-from yure.multipoint.statistics import Bands, aligned_transforms, transform_length, widest_pair
+from yure.multipoint.survey import Bands, aligned_transforms, transform_length, widest_pair
 from yure.record import Floats, Record
 from yure.signal.integration import motion
 

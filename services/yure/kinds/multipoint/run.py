@@ -3,19 +3,19 @@
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store
 from yure.kinds.core.splitting import JOB_SAMPLES, by_realisations
-from yure.kinds.multipoint.given import conditional_source
-from yure.kinds.multipoint.matching import support_goals
 from yure.kinds.multipoint.parameters import MOST_SAMPLES, Multipoint
 from yure.kinds.multipoint.results import FieldSummary, FittedAutoregression, SupportItem, Survey, combine
-from yure.kinds.multipoint.sources import (
+from yure.model import Model
+from yure.multipoint.autoregression import COHERENCY_TOLERANCE, SPECTRUM_TOLERANCE, Autoregression
+from yure.multipoint.field import WaveField
+from yure.multipoint.given import conditional_source
+from yure.multipoint.random_field import (
     Source,
     ground_frequencies,
     random_source,
     wave_field,
 )
-from yure.model import Model
-from yure.multipoint.autoregression import COHERENCY_TOLERANCE, SPECTRUM_TOLERANCE, Autoregression
-from yure.multipoint.field import WaveField
+from yure.multipoint.supports import support_goals
 from yure.record import COMPONENT_NAMES, Component, Record, Station
 from yure.signal.random_streams import generator
 

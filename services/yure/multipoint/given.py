@@ -9,9 +9,9 @@ import numpy as np
 from yure.errors import InputError
 from yure.kinds.core.kind import Store
 from yure.kinds.multipoint.parameters import Multipoint
-from yure.kinds.multipoint.sources import Source
 from yure.multipoint.conditional import ConditionalSampler
 from yure.multipoint.field import WaveField
+from yure.multipoint.random_field import Source
 from yure.multipoint.spectra import kanai_tajimi
 from yure.multipoint.stationary import SupportMotions
 from yure.record import COMPONENT_NAMES, Record

@@ -11,9 +11,8 @@ import numpy as np
 from yure.errors import InputError
 from yure.kinds.core.kind import Store
 from yure.kinds.core.references import Models
-from yure.kinds.multipoint.matching import Goal
 from yure.kinds.multipoint.parameters import Multipoint
-from yure.kinds.multipoint.parts import EnvelopeShape
+from yure.kinds.shared.supports import EnvelopeShape
 from yure.model import Model
 from yure.multipoint.autoregression import Autoregression, AutoregressiveSampler
 from yure.multipoint.coherency import MODELS
@@ -27,6 +26,7 @@ from yure.multipoint.spectra import (
 )
 from yure.multipoint.spectral import SpectralSampler
 from yure.multipoint.stationary import Envelope, SupportMotions
+from yure.multipoint.supports import Goal
 from yure.record import COMPONENT_NAMES, Floats
 from yure.signal.filters import taper
 from yure.signal.integration import RAW_LOW_CUT_HZ, acceleration
