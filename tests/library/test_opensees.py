@@ -15,7 +15,7 @@ from pytest import approx
 from support.fields import line_of_supports
 from yure.broadband import Fault, Site, fault_motion
 from yure.errors import InputError
-from yure.formats.writers.opensees import opensees_files
+from yure.formats.writers.opensees import export_opensees
 from yure.kinds.shared.fault_and_sites import M8_FAULT
 from yure.record import Record, Station
 from yure.signal.integration import motion
@@ -55,7 +55,7 @@ def field(local):
 def exported(records, tmp_path):
     """Written to one folder, then moved to another."""
     (tmp_path / "first").mkdir()
-    for name, content in opensees_files(records):
+    for name, content in export_opensees(records):
         assert name.isascii() and " " not in name and "/" not in name
         assert not (tmp_path / "first" / name).exists()
         (tmp_path / "first" / name).write_bytes(content)
@@ -165,4 +165,4 @@ def test_records_of_one_station_stay_apart_and_counts_are_refused(field, tmp_pat
         "same_2",
     ]
     with pytest.raises(InputError, match="uncalibrated"):
-        opensees_files([replace(field[0], quantity="counts")])
+        export_opensees([replace(field[0], quantity="counts")])

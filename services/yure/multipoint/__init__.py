@@ -1,12 +1,15 @@
 """Correlated motions at the supports of a long structure."""
 
+from yure.multipoint.array import analyse_array
 from yure.multipoint.autoregression import AutoregressiveSampler
 from yure.multipoint.coherency import HarichandranVanmarcke, LucoWong
 from yure.multipoint.conditional import ConditionalSampler
 from yure.multipoint.field import WaveField
+from yure.multipoint.given import spread_records
 from yure.multipoint.spectra import CloughPenzien, GotoKameda
 from yure.multipoint.spectral import SpectralSampler
 from yure.multipoint.stationary import Envelope
+from yure.multipoint.supports import Support, SupportLayout, SupportTarget
 
 __all__ = [
     "AutoregressiveSampler",
@@ -17,5 +20,10 @@ __all__ = [
     "HarichandranVanmarcke",
     "LucoWong",
     "SpectralSampler",
+    "Support",
+    "SupportLayout",
+    "SupportTarget",
     "WaveField",
+    "analyse_array",
+    "spread_records",
 ]

@@ -34,6 +34,15 @@ class Autoregression:
     coherency_error: float
     largest_root: float  # in modulus; below 1, the model is stable
 
+    @property
+    def warnings(self) -> list[str]:
+        if self.spectrum_error <= SPECTRUM_TOLERANCE and self.coherency_error <= COHERENCY_TOLERANCE:
+            return []
+        return [
+            f"The best autoregression misses the spectrum by up to {self.spectrum_error:.1%} and the "
+            f"coherency by {self.coherency_error:.3f}. Method spectral has neither error."
+        ]
+
 
 def fit_autoregression(field: WaveField, spectrum: GotoKameda, output_step_s: float) -> Autoregression:
     """The model of lowest order that meets the tolerances, or else the nearest, for an RMS of 1 gal."""
@@ -162,7 +171,18 @@ def _run_four_at_a_time(weights: Floats, noise: Floats, series: Floats) -> None:
 
 
 class AutoregressiveSampler:
-    """Fits the model, and draws `sample_count` samples of a stationary field from it."""
+    """Fits a vector autoregression of ground displacement, and draws a stationary field from it.
+
+    u_i(j) = Σ_p Σ_k b_ip(k) u_p(j − k) + ε_i(j), with b from the Yule-Walker equations. See Horikoshi,
+    Hoshiya and Kurita, 多点地震動シミュレーション. `model` holds b and the covariance of ε.
+
+    Args:
+        field: The supports and the wave.
+        spectrum: That of every support.
+        sample_count: Of each motion.
+        time_step_s: Of the motions. The model chooses its own step from the spectrum.
+        rms_gal: The expected RMS acceleration.
+    """
 
     model: Autoregression
 

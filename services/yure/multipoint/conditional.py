@@ -23,10 +23,16 @@ GroundGain = Callable[[Floats], Floats]  # in power, from bedrock to a support, 
 
 
 class ConditionalSampler:
-    """Draws one component at every support. `given` maps a support's index to its motion, on one clock.
+    """Draws one component at every support, given it at some. `spread_records` does this for whole records.
 
     The given motions stay where they are in time, and the result is longer by the delay of the last support.
-    Below `coherent_below_hz` all supports move together, which hands on a permanent offset.
+
+    Args:
+        field: The supports and the wave.
+        given: Motions on one clock, by the index of their support.
+        time_step_s: Between their samples.
+        grounds: For each support, a function from frequency in Hz to its gain in power over bedrock.
+        coherent_below_hz: Below this all supports move together, which hands on a permanent offset.
     """
 
     def __init__(

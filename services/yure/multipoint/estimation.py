@@ -1,13 +1,15 @@
 """The wave and the coherency that an array recorded."""
 
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import combinations
+from typing import get_type_hints
 
 import numpy as np
 import scipy
 
 from yure.errors import InputError
-from yure.multipoint.coherency import Coherency, HarichandranVanmarcke, LucoWong
+from yure.multipoint.coherency import Coherency
 from yure.multipoint.field import Complexes, Indices
 from yure.multipoint.spectra import smoothed
 from yure.multipoint.survey import Bands
@@ -170,29 +172,33 @@ def _rough_slowness(transforms: Complexes, bin_hz: float, pairs: Indices, spans_
     ]
 
 
-def fit_coherency(estimate: ArrayEstimate, form: type[HarichandranVanmarcke] | type[LucoWong]) -> Coherency:
+def fit_constants(estimate: ArrayEstimate, form: Callable[..., Coherency]) -> dict[str, float]:
     """Least squares on atanh of the plane-wave coherency, whose scatter is nearly the same at every level.
 
     A slight pull towards the published constants settles those that the array cannot tell apart.
     """
-    names, published = [field.name for field in fields(form)], np.log(astuple(form()))
-    highest = np.log([{"a": 1, "alpha": 1, "b": 12}.get(name, np.inf) for name in names])
+    names, published = list(vars(form())), np.log(list(vars(form()).values()))
+    hints = get_type_hints(form, include_extras=True)
+    limits = [getattr(hints[name].__metadata__[0].metadata[-1], "le", np.inf) for name in names]
+    highest = np.log(np.where([name.endswith(("_m", "_hz")) for name in names], np.inf, limits))  # of ratios
     observed, weights = (
         np.arctanh(np.clip(estimate.plane_wave, -0.995, 0.995)),
         np.sqrt(2 * estimate.averaged),
     )
 
-    def model(logs: Floats) -> Coherency:
-        return form(**dict(zip(names, np.exp(logs).tolist(), strict=True)))
+    def constants(logs: Floats) -> dict[str, float]:
+        return dict(zip(names, np.exp(logs).tolist(), strict=True))
 
     def residuals(logs: Floats) -> Floats:
-        predicted = np.minimum(model(logs)(estimate.distance_m[:, None], estimate.frequency_hz), 0.995)
+        model = form(**constants(logs))
+        predicted = np.minimum(model(estimate.distance_m[:, None], estimate.frequency_hz), 0.995)
         return np.r_[((observed - np.arctanh(predicted)) * weights).ravel(), 0.5 * (logs - published)]
 
     # Arrays differ most in scale, so start from several.
-    scale = np.array([name in ("k_m", "incoherence_s_m") for name in names])
+    scale = np.array([name.endswith("_m") for name in names])
     start = min(
         (published + scale * shift for shift in range(-8, 9)), key=lambda x: (residuals(x) ** 2).sum()
     )
     bounds = published - 12, np.minimum(published + 12, highest)
-    return model(scipy.optimize.least_squares(residuals, start, bounds=bounds, loss="soft_l1", f_scale=3).x)
+    best = scipy.optimize.least_squares(residuals, start, bounds=bounds, loss="soft_l1", f_scale=3)
+    return constants(best.x)

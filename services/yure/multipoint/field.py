@@ -18,11 +18,21 @@ _NUGGET = 1e-9  # keeps a coherency matrix positive definite where supports move
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WaveField:
-    """The cross-spectrum between supports, apart from its size: |γ| exp(−i 2π f d)."""
+    """A plane wave that crosses some places and loses coherency on the way.
 
-    positions_m: ArrayLike  # a row of east and north for each support
+    Their cross-spectrum, apart from its size, is |γ(|x|, f)| exp(−i 2π f d), where d = c·x / |c|² is the
+    delay over the vector x between them, and c is the apparent velocity.
+
+    Args:
+        positions_m: A row of east and north for each support.
+        apparent_velocity_m_s: The wave's speed along the ground.
+        propagation_azimuth_deg: Where it goes, clockwise from north.
+        coherency: |γ|, as a function of distance in m and frequency in Hz.
+    """
+
+    positions_m: ArrayLike
     apparent_velocity_m_s: float
-    propagation_azimuth_deg: float  # where the wave goes, clockwise from north
+    propagation_azimuth_deg: float
     coherency: Coherency = HarichandranVanmarcke()  # noqa: RUF009 (it is frozen)
 
     def __post_init__(self) -> None:

@@ -7,15 +7,22 @@ import numpy as np
 import scipy
 
 from yure.errors import InputError
-from yure.record import Floats
+from yure.record import Floats, Record
 from yure.signal.filters import butterworth_gain, taper
+from yure.signal.integration import RAW_LOW_CUT_HZ, acceleration
 
 Spectrum = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
 class GotoKameda:
-    """Goto and Kameda (1969), of unit variance. It peaks at the predominant frequency."""
+    """Goto and Kameda's power spectrum of acceleration, of unit variance. Call it with frequencies in Hz.
+
+    S(f) = 128 / (3 fp) · (f/fp)⁴ exp(−4f/fp). See Goto and Kameda (1969).
+
+    Args:
+        predominant_frequency_hz: fp, where it peaks.
+    """
 
     predominant_frequency_hz: float
 
@@ -30,12 +37,21 @@ class GotoKameda:
 
 @dataclass(frozen=True)
 class CloughPenzien:
-    """Unit white noise through Kanai and Tajimi's ground filter and Clough and Penzien's high-pass."""
+    """Unit white noise through Kanai and Tajimi's ground filter and Clough and Penzien's high-pass.
+
+    S(f) = (1 + 4ζ²r²) / ((1 − r²)² + 4ζ²r²) · s⁴ / ((1 − s²)² + 1.44 s²), with r = f/fp and s = f/f_low.
+    Call it with frequencies in Hz. See Clough and Penzien, Dynamics of Structures.
+
+    Args:
+        predominant_frequency_hz: fp, the ground's natural frequency.
+        ground_damping: ζ, as a share of critical.
+        low_cut_hz: f_low; a tenth of fp unless given.
+    """
 
     predominant_frequency_hz: float
     _: KW_ONLY
     ground_damping: float = 0.6
-    low_cut_hz: float | None = None  # a tenth of the predominant frequency, unless given
+    low_cut_hz: float | None = None
 
     def __call__(self, frequency_hz: Floats) -> Floats:
         low = (frequency_hz / (self.low_cut_hz or 0.1 * self.predominant_frequency_hz)) ** 2
@@ -69,8 +85,14 @@ def smoothed(power: Floats, most_bins: int | None = None) -> Floats:
     return power
 
 
-def record_spectrum(acceleration_gal: Floats, time_step_s: float, low_cut_hz: float) -> Spectrum:
-    """A record's smoothed spectrum, with the mean square of its strong part (5-95% of its energy)."""
+def record_spectrum(record: Record, low_cut_hz: float | None = None) -> Spectrum:
+    """The mean of its horizontals' smoothed spectra, with the mean square of its strong part."""
+    gal = [acceleration(record, one.name) for one in record.horizontals or record.components]
+    each = [_strong_spectrum(row, record.time_step_s, low_cut_hz or RAW_LOW_CUT_HZ) for row in gal]
+    return lambda hz: np.mean([one(hz) for one in each], axis=0)
+
+
+def _strong_spectrum(acceleration_gal: Floats, time_step_s: float, low_cut_hz: float) -> Spectrum:
     gal = acceleration_gal - acceleration_gal.mean()
     energy = np.cumsum(gal**2)
     if not energy[-1] > 0:

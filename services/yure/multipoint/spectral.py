@@ -96,7 +96,17 @@ def _gaussian_quantiles() -> Singles:
 
 
 class SpectralSampler:
-    """Draws a stationary field. The work that realisations share is done once, here."""
+    """Draws a stationary field by spectral representation. What realisations share is worked out once.
+
+    At each frequency, Gaussian noise is multiplied by the Cholesky factor of the coherency matrix, the root
+    of each support's spectrum, and exp(−i 2π f d) for its delay d.
+
+    Args:
+        field: The supports and the wave.
+        spectra: For each support, a function from frequency in Hz to one-sided power in gal²/Hz.
+        sample_count: Of each motion.
+        time_step_s: Between samples.
+    """
 
     def __init__(
         self, field: WaveField, spectra: Sequence[Spectrum], sample_count: int, time_step_s: float

@@ -29,7 +29,15 @@ class SupportMotions:
 
 @dataclass(frozen=True, kw_only=True)
 class Envelope:
-    """A smooth step up, a plateau, and the square of a smooth step down."""
+    """A motion's strength in time: a smooth step up, a plateau at 1, and the square of a smooth step down.
+
+    The step is x³ (10 − 15x + 6x²). Call the envelope with times in s.
+
+    Args:
+        rise_s: From rest to full strength.
+        strong_s: At full strength.
+        decay_s: Back to rest.
+    """
 
     rise_s: float
     strong_s: float

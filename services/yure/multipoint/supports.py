@@ -1,61 +1,117 @@
-"""Each support of a `multipoint` step matched to its own response spectrum."""
+"""The supports of a structure: where each is, what it stands on, and the spectrum that it must have."""
 
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from yure.errors import InputError
-from yure.kinds.core.kind import Store
-from yure.kinds.multipoint.parameters import Multipoint
-from yure.kinds.shared.matches import match_doubts, target_doubts
-from yure.kinds.shared.targets import Target, target_spectrum
-from yure.matching import TargetSpectrum, match_spectrum
+from yure.matching.record import RecordMatch, match_record
+from yure.multipoint.coherency import Coherency, HarichandranVanmarcke
+from yure.multipoint.field import WaveField
 from yure.multipoint.spectra import Spectrum, compatible_spectrum
 from yure.record import Record
+from yure.targets.spectrum import TargetSpectrum
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class SupportTarget:
+    """A response spectrum that a support's horizontals are matched to.
+
+    Args:
+        spectrum: The target.
+        period_range_s: The periods that must fit. By default, as much of 0.1-5 s as it covers.
+    """
+
     spectrum: TargetSpectrum
-    range_s: tuple[float, float]
-    vertical_ratio: float | None  # None leaves the vertical as it is
+    period_range_s: tuple[float, float] | None = None
+
+    @property
+    def range_s(self) -> tuple[float, float]:
+        return self.period_range_s or self.spectrum.default_range_s
 
     def power_spectrum(self, strong_s: float) -> Spectrum:
         """One whose motions need little matching."""
         periods_s = np.geomspace(*self.range_s, 60)
         return compatible_spectrum(periods_s, self.spectrum(periods_s), self.spectrum.damping, strong_s)
 
-    def matched(self, record: Record, warnings: list[str]) -> tuple[Record, dict[str, Any]]:
-        """The record, and the fields of its item that say how well it fits."""
-        components, misfits = [], []
-        for component in record.components:
-            if size := self.vertical_ratio if component.name == "ud" else 1:
-                wanted = self.spectrum.scaled(size)
-                match = match_spectrum(component.samples, record.time_step_s, wanted, self.range_s)
-                component = replace(component, samples=match.acceleration_gal)
-                misfits.append(match.misfit)
-                warnings += match_doubts(f"{record.name} {component.name}", match, wanted)
-            components.append(component)
-        return replace(record, components=tuple(components)), {
-            "target": self.spectrum.name,
-            "within_tolerance": all(misfit.within_tolerance for misfit in misfits),
-            "worst_misfit": max(float(abs(misfit.ratio - 1).max()) for misfit in misfits),
-            "rms_misfit": max(misfit.rms for misfit in misfits),
-        }
+    def matched(self, record: Record, vertical_ratio: float | None) -> RecordMatch:
+        """The vertical is matched to that share of the target; with None, it is left as it is."""
+        upright = self.spectrum.scaled(vertical_ratio) if vertical_ratio and record.vertical else None
+        match = match_record(
+            record, self.spectrum, self.range_s, vertical=upright or "keep", correct_baseline=False
+        )
+        # Of the seed, these are the field's own doing; and a vertical's share is as the user asked.
+        warnings = [w for w in match.warnings if not w.startswith("vertical_target") and "at rest" not in w]
+        return replace(match, record=replace(match.record, name=record.name), warnings=tuple(warnings))
 
 
-def support_goals(parameters: Multipoint, store: Store, warnings: list[str]) -> list[Goal | None]:
-    """Supports with the same target share one."""
+@dataclass(frozen=True)
+class Support:
+    """A place where a structure meets the ground.
 
-    @cache
-    def goal(written: str) -> Goal:
-        spectrum = target_spectrum(Target.model_validate_json(written), store)
-        if spectrum.vertical and parameters.components != ["ud"]:
-            raise InputError("A vertical target needs components: [ud], in a step of its own.")
-        range_s = parameters.period_range_s or spectrum.default_range_s
-        warnings.extend(target_doubts(spectrum, range_s))
-        return Goal(spectrum, range_s, None if parameters.given else parameters.vertical_share)
+    Args:
+        name: Such as P1. It becomes the station code of its records.
+        east_m: From any origin.
+        north_m: From the same origin.
+        predominant_frequency_hz: Of its ground.
+        target: What its motion is matched to.
+    """
 
-    return [goal(target.model_dump_json()) if target else None for target in parameters.targets]
+    name: str
+    east_m: float = 0.0
+    north_m: float = 0.0
+    _: KW_ONLY
+    predominant_frequency_hz: float | None = None
+    target: SupportTarget | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class SupportLayout:
+    """A structure's supports, and the wave that crosses them.
+
+    Args:
+        supports: In order along the structure.
+        apparent_velocity_m_s: The wave's speed along the ground.
+        propagation_azimuth_deg: Where it goes, clockwise from north; by default from first support to last.
+        coherency: A model, or the `coherency` that `analyse_array` fitted.
+    """
+
+    supports: Sequence[Support]
+    _: KW_ONLY
+    apparent_velocity_m_s: float
+    propagation_azimuth_deg: float | None = None
+    coherency: Coherency = HarichandranVanmarcke()  # noqa: RUF009 (it is frozen)
+
+    @property
+    def names(self) -> list[str]:
+        return [support.name for support in self.supports]
+
+    @cached_property
+    def field(self) -> WaveField:
+        first, last, azimuth_deg = self.supports[0], self.supports[-1], self.propagation_azimuth_deg
+        along_deg = math.degrees(math.atan2(last.east_m - first.east_m, last.north_m - first.north_m)) % 360
+        return WaveField(
+            positions_m=[(support.east_m, support.north_m) for support in self.supports],
+            apparent_velocity_m_s=self.apparent_velocity_m_s,
+            propagation_azimuth_deg=along_deg if azimuth_deg is None else azimuth_deg,
+            coherency=self.coherency,
+        )
+
+    def warnings(self) -> list[str]:
+        warnings = []
+        nearest_m, farthest_m = getattr(self.coherency, "distance_range_m", (0, math.inf))
+        apart_m = self.field.distances_m[self.field.distances_m > 0]
+        if len(self.supports) > 1 and not apart_m.size:
+            warnings.append(
+                "All the supports are at one place, so no wave passes them. Give east_m and north_m."
+            )
+        if ((apart_m < nearest_m / 2) | (apart_m > 2 * farthest_m)).any():
+            warnings.append(
+                f"The coherency was fitted between {nearest_m:,.0f} and {farthest_m:,.0f} m, and is "
+                f"extrapolated to supports {apart_m.min():,.0f} to {apart_m.max():,.0f} m apart."
+            )
+        for target in dict.fromkeys(support.target for support in self.supports):
+            warnings += target.spectrum.range_warnings(target.range_s) if target else []
+        return warnings

@@ -1,12 +1,16 @@
 """What simulated motions turn out to have: spectra, coherency and relative displacement."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from yure.multipoint.field import Complexes, Indices
-from yure.record import Floats
+from yure.multipoint.field import Indices, WaveField
+from yure.record import Floats, Record
+from yure.signal.integration import motion
+
+_MOST_COMPARED = 6  # supports whose curves are kept
 
 
 @dataclass(frozen=True)
@@ -36,20 +40,69 @@ class Bands:
         return np.add.reduceat(values[..., : self.edges[-1]], self.edges[:-1], axis=-1) / np.diff(self.edges)
 
 
-def aligned_transforms(
-    acceleration_gal: Floats, windows: Floats, passage: Complexes, step_s: float
-) -> Complexes:
-    """Transforms without the wave's delays, whose squares are power spectra at full strength.
+@dataclass(frozen=True, kw_only=True)
+class FieldMeasures:
+    """Of one realisation. Spectra and coherency are the first component's."""
 
-    `windows` is what shaped the rows in time: an envelope or a taper that has been applied already.
-    """
-    length = transform_length(acceleration_gal.shape[-1])
-    scale = np.sqrt(2 * step_s / (windows**2).sum(axis=-1, keepdims=True))
-    return scipy.fft.rfft(acceleration_gal, length)[:, : passage.shape[1]] * passage.conj() * scale
+    relative_displacement_cm: dict[str, Floats]  # the peak between each support and the next
+    widest: dict[str, tuple[float, int, int]]  # the peak between any two supports, and which they are
+    neighbour_coherency: Floats  # achieved and the model's, averaged by power: a row for each pair
+    power_gal2_hz: Floats  # a row for each support in the survey's `shown`
+    target_gal2_hz: Floats
+    coherency: Floats  # from the first of those to each other one, less the wave's delay
 
 
-def transform_length(count: int) -> int:
-    return scipy.fft.next_fast_len(count, real=True)
+class Survey:
+    """Measures realisations. `spectrum` gives a support's target, and `windows` its shape in time."""
+
+    def __init__(
+        self,
+        field: WaveField,
+        reference: int,
+        spectrum: Callable[[int, Floats], Floats],
+        windows: Floats,
+        step_s: float,
+    ) -> None:
+        few = [i for i in np.argsort(field.distances_m[reference], kind="stable") if i != reference]
+        if len(few) >= _MOST_COMPARED:
+            few = [few[int(n) - 1] for n in np.unique(np.geomspace(1, len(few), _MOST_COMPARED - 1).round())]
+        self.shown = [reference, *few]
+        self._length = scipy.fft.next_fast_len(windows.shape[-1], real=True)
+        self._scale = np.sqrt(2 * step_s / (windows**2).sum(axis=-1, keepdims=True))  # to full strength
+        hz = scipy.fft.rfftfreq(self._length, step_s)
+        targets = np.array([spectrum(i, hz) for i in self.shown])
+        self._bands = bands = Bands.covering(hz, targets.max(axis=0))
+        self._passage = field.passage(hz[: bands.edges[-1]])
+        self.frequency_hz, self._target_power = bands.mean(hz), bands.mean(targets)
+        self.apart_m = field.distances_m[reference, few]
+        self.target_coherency = bands.mean(field.coherency(self.apart_m[:, None], hz))
+        self._neighbours = field.coherency(np.diagonal(field.distances_m, 1)[:, None], self.frequency_hz)
+
+    def measure(self, records: Sequence[Record], taper: Floats | float, size: float) -> FieldMeasures:
+        """The motions were scaled by `size`."""
+        widest, steps_cm, bands = {}, {}, self._bands
+        for name in records[0].component_names if len(records) > 1 else ():
+            displacement = np.array([motion(record, name).displacement_cm for record in records])
+            widest[name] = widest_pair(displacement)
+            steps_cm[name] = abs(np.diff(displacement, axis=0)).max(axis=1)
+
+        first = np.array([record.components[0].samples for record in records]) * taper
+        transforms = scipy.fft.rfft(first, self._length)[:, : self._passage.shape[1]]
+        transforms = transforms * self._passage.conj() * self._scale
+        power, widths = bands.mean(np.abs(transforms) ** 2) + 1e-100, np.diff(bands.edges)
+        weights = np.sqrt(power[1:] * power[:-1]) * widths
+        achieved = bands.mean((transforms[1:] * transforms[:-1].conj()).real) @ widths
+        wanted = (self._neighbours * weights).sum(axis=1)
+        reference, *few = self.shown
+        cross = bands.mean((transforms[few] * transforms[reference].conj()).real)
+        return FieldMeasures(
+            relative_displacement_cm=steps_cm,
+            widest=widest,
+            neighbour_coherency=(np.array([achieved, wanted]) / weights.sum(axis=1)).T,
+            power_gal2_hz=power[self.shown],
+            target_gal2_hz=size**2 * self._target_power,
+            coherency=cross / np.sqrt(power[few] * power[reference]),
+        )
 
 
 def widest_pair(displacement_cm: Floats) -> tuple[float, int, int]:

@@ -10,12 +10,22 @@ from yure.record import Record
 from yure.signal.integration import usable_motion
 
 
-def opensees_files(records: Sequence[Record]) -> Iterator[tuple[str, bytes]]:
-    """The files for one set of supports, in metres and seconds. A raw record is baseline-corrected first."""
+def export_opensees(records: Sequence[Record]) -> Iterator[tuple[str, bytes]]:
+    """Names and contents of the files that impose motions on the supports of an OpenSees model.
+
+    Each component has its displacement, velocity and acceleration, in metres and seconds.
+    `support_motions.py` and `support_motions.tcl` load them into a MultipleSupport pattern.
+
+    Args:
+        records: One for each support, which its station's code names. A raw one is high-passed first.
+    """
     for record in records:
         if record.quantity == "counts":
             raise InputError(f"Record {record.name} is in uncalibrated counts. Import it with its unit.")
     return _files(records)
+
+
+opensees_files = export_opensees
 
 
 def _files(records: Sequence[Record]) -> Iterator[tuple[str, bytes]]:

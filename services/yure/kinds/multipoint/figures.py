@@ -19,7 +19,7 @@ from yure.figures.style import (
     thin,
 )
 from yure.kinds.core.kind import StepView
-from yure.multipoint.supports import support_goals
+from yure.kinds.multipoint.layout import support_layout
 from yure.record import Floats, Record
 from yure.signal.integration import usable_motion
 from yure.signal.oscillator import response_spectrum
@@ -108,7 +108,7 @@ def _spectra(summary: Any) -> Figure:
 
 
 def _responses(view: StepView, shown: list[int], records: list[Record]) -> Figure:
-    goals = support_goals(view.parameters, view.store, [])
+    goals = [support.target for support in support_layout(view.parameters, view.store).supports]
     matched = [(goal, record) for i, record in zip(shown, records, strict=True) if (goal := goals[i])]
     traces = []
     for (goal, record), colour in zip(matched, COLOURS, strict=False):

@@ -8,16 +8,15 @@ from yure.errors import InputError, suggest
 from yure.kinds.core.kind import Name, Positive
 from yure.kinds.core.references import Records
 from yure.kinds.core.splitting import Ensemble
-from yure.kinds.shared.ranges import Range
-from yure.kinds.shared.supports import (
+from yure.kinds.multipoint.parts import (
     CoherencyChoice,
-    CoherencyOrName,
-    ComponentName,
     EnvelopeChoice,
+    FittedModel,
     GroundFrequency,
-    Support,
-    check_distinct,
+    SupportParameters,
 )
+from yure.kinds.shared.ranges import Range
+from yure.kinds.shared.supports import ComponentName, check_distinct
 from yure.kinds.shared.targets import Target
 from yure.matching.match import require_range
 
@@ -37,13 +36,13 @@ class Multipoint(Ensemble):
 
     method: Literal["spectral", "ar", "conditional"] = "spectral"
     """`ar` is the paper's autoregression; `spectral` takes any spectrum; `conditional` needs `given`."""
-    supports: Annotated[list[Support], Field(min_length=1, max_length=1000)]
+    supports: Annotated[list[SupportParameters], Field(min_length=1, max_length=1000)]
     """In order along the structure: each one's neighbour is the one before it."""
     apparent_velocity_m_s: Annotated[float, Field(gt=0, le=1e12)] | None = None
     """The speed of the wave along the ground. It is required unless the coherency is a fitted model."""
     propagation_azimuth_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
     """Where the wave goes, clockwise from north; by default as fitted, else from first support to last."""
-    coherency: CoherencyOrName = CoherencyChoice(model="harichandran_vanmarcke")
+    coherency: CoherencyChoice = Field("harichandran_vanmarcke", validate_default=True)  # type: ignore[assignment]
     """`harichandran_vanmarcke`, `luco_wong`, either with its constants, or "@step" for a fitted model."""
     given: Annotated[dict[Name, Records], Field(min_length=1, max_length=20)] | None = None
     """For `conditional`: the record at each support whose motion is known, such as {A1: "@matched"}."""
@@ -97,6 +96,10 @@ class Multipoint(Ensemble):
         """Each support's."""
         return [None if s.name in (self.given or {}) else s.target or self.target for s in self.supports]
 
+    def written(self, *names: str) -> dict[str, Any]:
+        """Those of these parameters that have a value."""
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
     @model_validator(mode="before")
     @classmethod
     def _conditional_if_given(cls, written: Any) -> Any:
@@ -109,7 +112,7 @@ class Multipoint(Ensemble):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_distinct(self.supports)
-        if self.apparent_velocity_m_s is None and not self.coherency.fitted:
+        if self.apparent_velocity_m_s is None and not isinstance(self.coherency, FittedModel):
             raise ValueError("give apparent_velocity_m_s, the speed of the wave along the ground")
         names = self.components or []
         if len(set(names)) < len(names) or len(set(names) - {"ud"}) > 2:
@@ -117,7 +120,7 @@ class Multipoint(Ensemble):
         if not any(self.targets):
             self._refuse("without a target", "period_range_s")
         for target in filter(None, self.targets):
-            if target.vertical and names != ["ud"]:
+            if getattr(target, "vertical", False) and names != ["ud"]:
                 raise ValueError("a vertical target needs components: [ud], in a step of its own")
             if spectrum := target.written_spectrum():
                 spectrum(range_s := self.period_range_s or spectrum.default_range_s)

@@ -1,18 +1,13 @@
-"""What a `multipoint` step reports, and how it is measured from the motions."""
+"""What a `multipoint` step reports."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import scipy
 
 from yure.kinds.core.kind import MotionItem, Result, motion_fields
-from yure.multipoint.field import WaveField
-from yure.multipoint.survey import Bands, aligned_transforms, transform_length, widest_pair
-from yure.record import Floats, Record
-from yure.signal.integration import motion
-
-_MOST_COMPARED = 6  # supports whose curves the summary holds
+from yure.multipoint.realisations import FieldRealisation, SupportField
+from yure.multipoint.supports import SupportLayout
 
 
 class Agreement(Result):
@@ -124,103 +119,60 @@ class FieldSummary(Result):
     """The stored autoregression."""
 
 
-class Survey:
-    """Measures realisations. `spectrum` gives a support's target, and `windows` its shape in time."""
-
-    def __init__(
-        self,
-        field: WaveField,
-        names: Sequence[str],
-        reference: int,
-        spectrum: Callable[[int, Floats], Floats],
-        windows: Floats,
-        step_s: float,
-    ) -> None:
-        self._field, self._names, self._windows, self._step_s = field, names, windows, step_s
-        others = [i for i in np.argsort(field.distances_m[reference], kind="stable") if i != reference]
-        few = others
-        if len(others) >= _MOST_COMPARED:
-            few = [
-                others[int(n) - 1] for n in np.unique(np.geomspace(1, len(few), _MOST_COMPARED - 1).round())
-            ]
-        self._shown = [reference, *few]
-        hz = scipy.fft.rfftfreq(transform_length(windows.shape[-1]), step_s)
-        targets = np.array([spectrum(i, hz) for i in self._shown])
-        self._bands = bands = Bands.covering(hz, targets.max(axis=0))
-        self._passage = field.passage(hz[: bands.edges[-1]])
-        self._hz, self._target_power = bands.mean(hz), bands.mean(targets)
-        self._apart_m = field.distances_m[reference, few]
-        self._target_coherency = bands.mean(field.coherency(self._apart_m[:, None], hz))
-        self._neighbour_coherency = field.coherency(np.diagonal(field.distances_m, 1)[:, None], self._hz)
-
-    def measure(
-        self, records: Sequence[Record], realisation: int, taper: Floats | float, size: float
-    ) -> tuple[list[dict[str, Any]], FieldSummary]:
-        """Each support's fields for its item, and a summary. The motions were scaled by `size`."""
-        names, components = self._names, records[0].component_names
-        items = [motion_fields(record) for record in records]
-
-        def apart(component: str, peak_cm: float, first: int, second: int) -> RelativeDisplacement:
-            pair = names[first], names[second]
-            return RelativeDisplacement(
-                supports=pair,
-                component=component,
-                largest_cm=peak_cm,
-                mean_cm=peak_cm,
-                realisation=realisation,
+def support_items(layout: SupportLayout, made: SupportField, given: set[str]) -> Iterator[SupportItem]:
+    for one in made.realisations:
+        for i, support in enumerate(layout.supports):
+            fields = motion_fields(one.records[i])
+            if i:
+                steps_cm = one.measures.relative_displacement_cm
+                achieved, target = one.measures.neighbour_coherency[i - 1]
+                fields["neighbour"] = layout.supports[i - 1].name
+                fields["relative_displacement_cm"] = {name: cm[i - 1] for name, cm in steps_cm.items()}
+                fields["coherency"] = Agreement(achieved=achieved, target=target)
+            if support.target:
+                fields["target"] = support.target.spectrum.name
+                for name in ("within_tolerance", "worst_misfit", "rms_misfit"):
+                    fields[name] = getattr(one.matches[i], name)
+            yield SupportItem(
+                **fields,
+                support=support.name,
+                realisation=one.number,
+                delay_s=layout.field.delays_s[i],
+                given=support.name in given,
+                predominant_frequency_hz=support.predominant_frequency_hz,
+                model_id=made.autoregression.id if made.autoregression else None,
             )
 
-        widest, steps_cm = [], {}
-        for name in components if len(records) > 1 else ():
-            displacement = np.array([motion(record, name).displacement_cm for record in records])
-            widest.append(apart(name, *widest_pair(displacement)))
-            steps_cm[name] = abs(np.diff(displacement, axis=0)).max(axis=1)
 
-        first = np.array([record.components[0].samples for record in records]) * taper
-        transforms = aligned_transforms(first, self._windows, self._passage, self._step_s)
-        power = self._bands.mean(np.abs(transforms) ** 2) + 1e-100
-        widths = np.diff(self._bands.edges)
-        weights = np.sqrt(power[1:] * power[:-1]) * widths
-        achieved = (
-            self._bands.mean((transforms[1:] * transforms[:-1].conj()).real) @ widths / weights.sum(axis=1)
-        )
-        target = (self._neighbour_coherency * weights).sum(axis=1) / weights.sum(axis=1)
-        for i, item in enumerate(items[1:]):
-            item["neighbour"] = names[i]
-            item["relative_displacement_cm"] = {name: float(steps_cm[name][i]) for name in components}
-            item["coherency"] = Agreement(achieved=achieved[i], target=target[i])
+def field_summary(layout: SupportLayout, made: SupportField, one: FieldRealisation) -> FieldSummary:
+    """Of one realisation."""
+    names, survey, measures, model = layout.names, made.survey, one.measures, made.autoregression
+    shown = [names[i] for i in survey.shown]
 
-        reference, *few = self._shown
-        cross = self._bands.mean((transforms[few] * transforms[reference].conj()).real)
-        coherency = cross / np.sqrt(power[few] * power[reference])
-        summary = FieldSummary(
-            realisations=1,
-            apparent_velocity_m_s=self._field.apparent_velocity_m_s,
-            propagation_azimuth_deg=self._field.propagation_azimuth_deg,
-            relative_displacement=widest,
-            neighbours=[
-                apart(c, steps_cm[c][i], i, i + 1) for i in range(len(names) - 1) for c in components
-            ],
-            frequency_hz=self._hz.tolist(),
-            spectra=[
-                SpectrumCurves(
-                    support=names[i],
-                    achieved_gal2_hz=power[i].tolist(),
-                    target_gal2_hz=(size**2 * wanted).tolist(),
-                )
-                for i, wanted in zip(self._shown, self._target_power, strict=True)
-            ],
-            coherency=[
-                CoherencyCurves(
-                    supports=(names[reference], names[i]),
-                    distance_m=self._apart_m[k],
-                    achieved=coherency[k].tolist(),
-                    target=self._target_coherency[k].tolist(),
-                )
-                for k, i in enumerate(few)
-            ],
+    def apart(component: str, cm: float, first: int, second: int) -> RelativeDisplacement:
+        pair = names[first], names[second]
+        return RelativeDisplacement(
+            supports=pair, component=component, largest_cm=cm, mean_cm=cm, realisation=one.number
         )
-        return items, summary
+
+    steps_cm = measures.relative_displacement_cm.items()
+    spectra = zip(shown, measures.power_gal2_hz.tolist(), measures.target_gal2_hz.tolist(), strict=True)
+    coherency = zip(shown[1:], survey.apart_m, measures.coherency, survey.target_coherency, strict=True)
+    return FieldSummary(
+        realisations=1,
+        apparent_velocity_m_s=layout.field.apparent_velocity_m_s,
+        propagation_azimuth_deg=layout.field.propagation_azimuth_deg,
+        relative_displacement=[apart(name, *widest) for name, widest in measures.widest.items()],
+        neighbours=[apart(name, cm[i], i, i + 1) for i in range(len(names) - 1) for name, cm in steps_cm],
+        frequency_hz=survey.frequency_hz.tolist(),
+        spectra=[SpectrumCurves(support=s, achieved_gal2_hz=a, target_gal2_hz=t) for s, a, t in spectra],
+        coherency=[
+            CoherencyCurves(supports=(shown[0], s), distance_m=m, achieved=a.tolist(), target=t.tolist())
+            for s, m, a, t in coherency
+        ],
+        autoregression=FittedAutoregression.from_stored(model.data) if model else None,
+        model_id=model.id if model else None,
+    )
 
 
 def combine(parts: list[FieldSummary]) -> FieldSummary:

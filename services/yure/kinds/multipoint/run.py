@@ -1,116 +1,67 @@
 """The `multipoint` kind: correlated motions for the supports of a long structure."""
 
+from functools import cache
+
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store
 from yure.kinds.core.splitting import JOB_SAMPLES, by_realisations
+from yure.kinds.multipoint.figures import figures
+from yure.kinds.multipoint.layout import support_layout
 from yure.kinds.multipoint.parameters import MOST_SAMPLES, Multipoint
-from yure.kinds.multipoint.results import FieldSummary, FittedAutoregression, SupportItem, Survey, combine
-from yure.model import Model
-from yure.multipoint.autoregression import COHERENCY_TOLERANCE, SPECTRUM_TOLERANCE, Autoregression
-from yure.multipoint.field import WaveField
-from yure.multipoint.given import conditional_source
-from yure.multipoint.random_field import (
-    Source,
-    ground_frequencies,
-    random_source,
-    wave_field,
-)
-from yure.multipoint.supports import support_goals
-from yure.record import COMPONENT_NAMES, Component, Record, Station
-from yure.signal.random_streams import generator
+from yure.kinds.multipoint.parts import EnvelopeShape
+from yure.kinds.multipoint.results import FieldSummary, SupportItem, combine, field_summary, support_items
+from yure.multipoint.given import spread_records
+from yure.multipoint.random_field import random_field
+from yure.multipoint.realisations import SupportField
+from yure.multipoint.spectra import CloughPenzien, GotoKameda, Spectrum, record_spectrum, with_rms
+from yure.multipoint.supports import SupportLayout
 
 
 def run(parameters: Multipoint, store: Store) -> Outcome:
-    warnings: list[str] = []
-    field, grounds_hz = wave_field(parameters, store, warnings), ground_frequencies(parameters, store)
-    goals, given = support_goals(parameters, store, warnings), parameters.given or {}
+    layout, given = support_layout(parameters, store), parameters.given or {}
     if given:
-        source = conditional_source(parameters, store, field, grounds_hz, warnings)
-    else:
-        source = random_source(parameters, store, field, grounds_hz, goals)
-    names = [support.name for support in parameters.supports]
-    reference = names.index(next(iter(given or names)))
-    survey = Survey(field, names, reference, source.spectrum, source.windows, source.time_step_s)
-    fit = source.autoregression
-    model = _stored(fit, parameters, field, grounds_hz[0]) if fit else None
-    constant = [
-        {
-            "support": name,
-            "delay_s": field.delays_s[i],
-            "given": name in given,
-            "predominant_frequency_hz": grounds_hz[i],
-            "model_id": model.id if model else None,
-        }
-        for i, name in enumerate(names)
-    ]
-    records: list[Record] = []
-    items, summaries = [], []
-    for realisation in parameters.realisation_numbers:
-        drawn, size = _realisation(source, names, parameters.seed, realisation)
-        each = zip(drawn, goals, strict=True)
-        made, fits = zip(
-            *(goal.matched(one, warnings) if goal else (one, {}) for one, goal in each), strict=True
+        made = spread_records(
+            layout,
+            {name: store.record(one.only(f"given.{name}")) for name, one in given.items()},
+            realisations=parameters.realisation_numbers,
+            **parameters.written("components", "ground_damping", "coherent_below_hz", "seed"),
         )
-        measured, summary = survey.measure(made, realisation, source.taper, size)
-        records += made
-        summaries.append(summary)
-        items += [
-            SupportItem(**constant[i], **measured[i], **fits[i], realisation=realisation)
-            for i in range(len(names))
-        ]
-    summary = combine(summaries)
-    if fit and model:
-        facts = FittedAutoregression.model_validate(model.data)
-        summary = summary.model_copy(update={"autoregression": facts, "model_id": model.id})
-        if fit.spectrum_error > SPECTRUM_TOLERANCE or fit.coherency_error > COHERENCY_TOLERANCE:
-            warnings.append(
-                f"The best autoregression misses the spectrum by up to {fit.spectrum_error:.1%} and the "
-                f"coherency by {fit.coherency_error:.3f}. Method spectral has neither error."
-            )
+    else:
+        made = _random(parameters, store, layout)
     return Outcome(
-        items=items, records=records, models=[model] if model else [], summary=summary, warnings=warnings
+        items=list(support_items(layout, made, set(given))),
+        records=[record for one in made.realisations for record in one.records],
+        models=[made.autoregression] if made.autoregression else [],
+        summary=combine([field_summary(layout, made, one) for one in made.realisations]),
+        warnings=made.warnings,
     )
 
 
-def _realisation(source: Source, names: list[str], seed: int, realisation: int) -> tuple[list[Record], float]:
-    """Each support's record, and the factor that scaled the first component."""
-    components: list[list[Component]] = [[] for _ in names]
-    sizes = []
-    for name, azimuth_deg in source.azimuths_deg.items():
-        motions, size = source.draw(name, generator(seed, realisation, COMPONENT_NAMES.index(name)))
-        sizes.append(size)
-        for i, own in enumerate(components):
-            initial = float(motions.initial_velocity_cm_s[i]), float(motions.initial_displacement_cm[i])
-            own.append(Component(name, motions.acceleration_gal[i], azimuth_deg, *initial))
-    records = [
-        Record(
-            name=f"{name} r{realisation}",
-            time_step_s=source.time_step_s,
-            origin="generated",
-            raw=source.raw,
-            station=Station(code=name),
-            components=tuple(own),
-        )
-        for name, own in zip(names, components, strict=True)
-    ]
-    return records, sizes[0]
+def _random(parameters: Multipoint, store: Store, layout: SupportLayout) -> SupportField:
+    nyquist_hz = 0.5 / parameters.step_s
 
+    @cache
+    def spectrum(ground_hz: float | None) -> Spectrum:
+        if ground_hz is None:
+            assert parameters.spectrum_from
+            record = store.record(parameters.spectrum_from.only("spectrum_from"))
+            shape = record_spectrum(record, parameters.low_cut_hz)
+            return with_rms(shape, parameters.rms_gal, nyquist_hz) if parameters.rms_gal else shape
+        parameters.check_carried(ground_hz)
+        form = CloughPenzien if parameters.spectrum == "clough_penzien" else GotoKameda
+        shape = form(ground_hz, **parameters.written("ground_damping", "low_cut_hz"))
+        return with_rms(shape, parameters.rms_gal or 1, nyquist_hz)
 
-def _stored(fit: Autoregression, parameters: Multipoint, field: WaveField, ground_hz: float | None) -> Model:
-    """All that a covariance analysis needs. Supports at one place share a series."""
-    data = {
-        **vars(fit),
-        "order": len(fit.coefficients),
-        "coefficients": fit.coefficients.tolist(),
-        "noise_covariance_cm2": fit.noise_covariance_cm2.tolist(),
-        "supports": [support.name for support in parameters.supports],
-        "series_of_support": field.place_of.tolist(),
-        "delays_s": field.delays_s.tolist(),
-        "predominant_frequency_hz": ground_hz,
-        "rms_gal": parameters.rms_gal or 1.0,
-    }
-    return Model(
-        type="autoregression", name=f"Ground displacement at {len(field.delays_s)} supports", data=data
+    envelope = parameters.envelope if isinstance(parameters.envelope, EnvelopeShape) else EnvelopeShape()
+    return random_field(
+        layout,
+        [spectrum(support.predominant_frequency_hz) for support in layout.supports if not support.target],
+        parameters.sample_count,
+        parameters.step_s,
+        vertical_ratio=parameters.vertical_share,
+        envelope_s=None if parameters.envelope == "none" else (envelope.rise_s, envelope.strong_s),
+        realisations=parameters.realisation_numbers,
+        **parameters.written("method", "rms_gal", "pga_gal", "components", "seed"),
     )
 
 
@@ -140,7 +91,7 @@ def split(parameters: Multipoint, store: Store) -> Plan[Multipoint]:
 def memory_mb(parameters: Multipoint, store: Store) -> float:
     count, components = _size(parameters, store)
     supports = len(parameters.supports)
-    factors = 50 if parameters.coherency.model == "harichandran_vanmarcke" else 300
+    factors = 50 if getattr(parameters.coherency, "model", None) == "harichandran_vanmarcke" else 300
     matrices = 3000 if parameters.method == "ar" else factors
     rows = supports * (components * parameters.realisations + 9) + (
         60 * components if parameters.given else 0
@@ -156,6 +107,7 @@ KIND = Kind(
     parameters=Multipoint,
     item=SupportItem,
     run=run,
+    figures=figures,
     split=split,
     makes=("motions", "models"),
     summary=FieldSummary,

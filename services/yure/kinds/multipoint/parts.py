@@ -1,0 +1,74 @@
+"""The parts that a `multipoint` step is written with: supports, a coherency model and an envelope."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Union
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag
+
+from yure.kinds.core.kind import NonNegative, Parameters
+from yure.kinds.core.references import Models
+from yure.kinds.shared.supports import Position
+from yure.kinds.shared.targets import Target
+from yure.multipoint.coherency import MODELS
+from yure.parameters import Either, Way, parameters_of
+
+
+def _number_or_model(value: Any) -> str:
+    is_word = isinstance(value, str) and value.startswith(("@", Models.prefix))
+    return "<model>" if is_word or isinstance(value, dict | list | Models) else "<number>"
+
+
+GroundFrequency = Annotated[
+    Annotated[float, Field(ge=0.05, le=100), Tag("<number>")] | Annotated[Models, Tag("<model>")],
+    Discriminator(_number_or_model),
+]
+
+
+class SupportParameters(Position):
+    """A place where the structure meets the ground."""
+
+    predominant_frequency_hz: GroundFrequency | None = None
+    """Of its own ground: a number, or an H/V result such as {from: "@site", where: {station: X}}."""
+    target: Target | None = None
+    """The response spectrum of its own ground, in place of the step's."""
+
+
+class NamedModel(Way):
+    marked_by = "model"
+    model: str
+
+
+class FittedModel(Way):
+    """The model of a `coherency` step."""
+
+    marked_by = "fitted"
+    fitted: Models
+    """It brings its wave's velocity and direction too."""
+
+
+def _spelt_out(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    return {"fitted" if value.startswith(("@", Models.prefix)) else "model": value}
+
+
+if TYPE_CHECKING:
+    CoherencyChoice = NamedModel | FittedModel
+else:
+    _NAMED = [parameters_of(form, NamedModel, model=(Literal[name], ...)) for name, form in MODELS.items()]
+    _Ways = Annotated[Union[*_NAMED, FittedModel], Either(f"give model ({', '.join(MODELS)}) or fitted")]
+    CoherencyChoice = Annotated[_Ways, BeforeValidator(_spelt_out, json_schema_input_type=str | _Ways)]
+
+
+class EnvelopeShape(Parameters):
+    """The lengths of the envelope's parts. The decay takes the rest of the duration."""
+
+    rise_s: Annotated[float, Field(ge=0.1)] | None = None
+    """From rest to full strength; a tenth of the duration by default."""
+    strong_s: NonNegative | None = None
+    """At full strength; three tenths of the duration by default."""
+
+
+EnvelopeChoice = Annotated[
+    Annotated[Literal["default", "none"], Tag("<word>")] | Annotated[EnvelopeShape, Tag("<shape>")],
+    Discriminator(lambda value: "<shape>" if isinstance(value, dict | EnvelopeShape) else "<word>"),
+]
