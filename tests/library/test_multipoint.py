@@ -282,7 +282,7 @@ def test_one_support_is_enough(local):
         ({"vertical_ratio": 0.6}, "without a ud"),
         ({"components": ["h1", "h1"]}, "different horizontals"),
         ({"coherency": "lucowong"}, "luco_wong"),
-        ({"coherency": {"model": "luco_wong", "k_m": 100}}, "takes no constant k_m"),
+        ({"coherency": {"model": "luco_wong", "k_m": 100}}, "takes no k_m"),
         ({"envelope": {"rise_s": 20, "strong_s": 30}}, "needs a tenth to decay"),
         ({"duration_s": 1e5, "time_step_s": 1e-4}, "a realisation"),
     ],

@@ -7,7 +7,7 @@ from yure.kinds.core.kind import Store
 from yure.kinds.core.references import Models
 from yure.kinds.multipoint.parameters import Multipoint
 from yure.kinds.multipoint.parts import FittedModel, SupportParameters
-from yure.kinds.shared.targets import Target, target_spectrum
+from yure.kinds.shared.targets import Target
 from yure.model import Model
 from yure.multipoint.array import FittedCoherency
 from yure.multipoint.coherency import MODELS
@@ -29,7 +29,7 @@ def support_layout(parameters: Multipoint, store: Store) -> SupportLayout:
 
     @cache
     def shared(written: str) -> SupportTarget:
-        spectrum = target_spectrum(targets[written], store)
+        spectrum = targets[written].spectrum(store)
         if spectrum.vertical and parameters.components != ["ud"]:
             raise InputError("A vertical target needs components: [ud], in a step of its own.")
         return SupportTarget(spectrum, parameters.period_range_s)
