@@ -20,7 +20,7 @@ from yure.attenuation import (
     observe_table,
 )
 from yure.attenuation.events import event_labels
-from yure.attenuation.expression import Expression
+from yure.attenuation.observed.expression import Expression
 from yure.batch.problems import InvalidBatch
 from yure.errors import InputError
 from yure.model import Model

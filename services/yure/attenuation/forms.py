@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from yure.attenuation.variables import Variables, parsed
+from yure.attenuation.observed.variables import Variables, parsed
 from yure.errors import InputError, suggest
 from yure.record import Floats
 

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from yure.attenuation.forms import Form
 from yure.attenuation.measure import SPECTRAL, Measure
-from yure.attenuation.variables import Variables
+from yure.attenuation.observed.variables import Variables
 from yure.errors import InputError, suggest
 from yure.model import Model
 from yure.record import Floats, GroundClass

@@ -8,12 +8,12 @@ import scipy
 
 from yure.attenuation.forms import linear_form
 from yure.attenuation.measure import Measure
-from yure.attenuation.observations import Dropped, Observations
+from yure.attenuation.observed.observations import Dropped, Observations
+from yure.attenuation.observed.variables import Codes
 from yure.attenuation.published.table import JRA_1990
 from yure.attenuation.regression.fitting import Fit, fit_relation
 from yure.attenuation.regression.linear import correlation, least_squares
 from yure.attenuation.relation import Relation, Term
-from yure.attenuation.variables import Codes
 from yure.errors import InputError
 from yure.record import Floats, GroundClass
 

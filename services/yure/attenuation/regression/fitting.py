@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from yure.attenuation.expression import renamed
 from yure.attenuation.forms import Form, kawashima
-from yure.attenuation.observations import Dropped, Observations
+from yure.attenuation.observed.expression import renamed
+from yure.attenuation.observed.observations import Dropped, Observations
+from yure.attenuation.observed.variables import Codes, Labels, parsed
 from yure.attenuation.regression.linear import Effects, correlation
 from yure.attenuation.regression.problem import LENGTHS_KM, Method, Regression
 from yure.attenuation.relation import Relation, Term
-from yure.attenuation.variables import Codes, Labels, parsed
 from yure.errors import InputError, require_choice
 
 _SCENARIO = ("magnitude", "distance_km", "depth_km")

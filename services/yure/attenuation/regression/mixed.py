@@ -15,8 +15,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from yure.attenuation.observed.variables import Codes
 from yure.attenuation.regression.linear import Effects, Estimate
-from yure.attenuation.variables import Codes
 from yure.compiled import kernel
 from yure.errors import InputError
 from yure.record import Floats

@@ -8,7 +8,8 @@ import numpy as np
 import scipy
 
 from yure.attenuation.forms import Form
-from yure.attenuation.observations import Observations
+from yure.attenuation.observed.observations import Observations
+from yure.attenuation.observed.variables import Codes, Mask, parsed
 from yure.attenuation.published.table import HOKKAIDO
 from yure.attenuation.regression.linear import (
     Estimate,
@@ -18,7 +19,6 @@ from yure.attenuation.regression.linear import (
 )
 from yure.attenuation.regression.mixed import Covariance, Factors, fit_mixed
 from yure.attenuation.regression.two_stage import fit_two_stage, within_events
-from yure.attenuation.variables import Codes, Mask, parsed
 from yure.errors import InputError
 from yure.record import Floats
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from yure.attenuation.observed.variables import Codes, Mask
 from yure.attenuation.regression.linear import Effects, Estimate, least_squares, require_determined
 from yure.attenuation.regression.mixed import group_sums
-from yure.attenuation.variables import Codes, Mask
 from yure.errors import InputError
 from yure.record import Floats
 

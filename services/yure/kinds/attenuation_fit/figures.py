@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from yure.attenuation import JRA_1990, AttenuationModel, Measure, Relation
+from yure.figures.residuals import cloud, column, plottable_km, residual_figures
 from yure.figures.style import (
     COLOURS,
     GREEN,
@@ -21,7 +22,6 @@ from yure.figures.style import (
     line,
 )
 from yure.kinds.core.kind import StepView
-from yure.kinds.residuals.figures import cloud, column, plottable_km, residual_figures
 from yure.table import Table
 
 _CLASS_COLOURS = {1: GREEN, 2: ORANGE, 3: PURPLE}

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from yure.figures.faults import plan
 from yure.figures.style import COLOURS, Figure, axis, figure, line, stacked, thin
 from yure.kinds.core.kind import StepView
-from yure.kinds.fault_motion.figures import plan
 from yure.record import Record
 from yure.signal.integration import motion
 from yure.signal.oscillator import response_spectrum

@@ -5,59 +5,20 @@ from functools import cache
 
 from yure.broadband.bands import BANDS
 from yure.broadband.donors import Donor, pick_s_onset_s
+from yure.broadband.ranking import Shortlist, description, doubts
 from yure.broadband.synthesis import synthesise
 from yure.errors import InputError
-from yure.kinds.broadband.donors import Shortlist, description, doubts
 from yure.kinds.broadband.parameters import Broadband, BroadbandSite, Donors
-from yure.kinds.core.kind import Kind, Outcome, Plan, Result, Store, motion_fields
+from yure.kinds.broadband.results import BandUsed, BroadbandItem, Targets
+from yure.kinds.core.kind import Kind, Outcome, Plan, Store, motion_fields
 from yure.kinds.core.references import Records
 from yure.kinds.shared.fault_and_sites import (
     M8_FAULT,
-    SiteItem,
     by_sites,
     memory_mb,
     site_fields,
 )
 from yure.record import Component, Floats, Record
-
-
-class Targets(Result):
-    short_gal: float
-    """From the Noda-Uwabe table: the mean of two peaks on an SMAC-B2. The true peak is higher."""
-    middle_cm: float
-    """From Tsuboi's formula, over K."""
-    long_cm: float
-    """From the surface-wave magnitude."""
-
-
-class BandUsed(Result):
-    record_id: str
-    """The band alone, as a record. The four add up to the motion."""
-    donor_id: str | None = None
-    """The record that it came from; the fault band has none."""
-    donor: str | None = None
-    """That record's name."""
-    why: str | None = None
-    """Whether it was named or proposed, with its magnitude, distance and ground."""
-    donor_peak: float | None = None
-    """On the band's instrument, after rotation, in the unit of the band's target."""
-    factor: float | None = None
-    """The target over that peak."""
-    rotation_deg: float | None = None
-    """Clockwise; none if the donor's direction is not known."""
-    s_onset_s: float | None = None
-    """In the donor, as picked or given."""
-    shift_s: float | None = None
-    """When the donor's first sample falls in the motion."""
-
-
-class BroadbandItem(SiteItem):
-    """The motion at one site."""
-
-    targets: Targets
-    """The peaks that the donors were scaled to."""
-    bands: dict[str, BandUsed]
-    """short, middle, long and fault."""
 
 
 def _chooser(parameters: Broadband, store: Store) -> Callable[[BroadbandSite], dict[str, str]]:

@@ -1,50 +1,18 @@
 """The `fault_motion` kind: Haskell's fault in an infinite medium."""
 
 import math
-from typing import Annotated, Self
 
-from pydantic import Field, model_validator
-
-from yure.broadband.haskell import HIGHEST_SHARE, fault_motion
+from yure.broadband.haskell import fault_motion
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Store, motion_fields
+from yure.kinds.fault_motion.parameters import FaultMotion
+from yure.kinds.fault_motion.results import FaultMotionItem
 from yure.kinds.shared.fault_and_sites import (
     M8_FAULT,
-    AroundFault,
-    SiteItem,
     by_sites,
     memory_mb,
     site_fields,
 )
-
-
-class FaultMotion(AroundFault):
-    """The motion around a rectangular fault in an infinite medium, with near field and permanent offset."""
-
-    time_step_s: Annotated[float, Field(ge=1e-4, le=10)] = 0.02
-    """Of the result."""
-    duration_s: Annotated[float, Field(gt=0, le=10_000)] = 120
-    """From when the rupture begins, which is time 0."""
-    highest_frequency_hz: Annotated[float, Field(ge=0.01)] | None = None
-    """Kept whole; the motion fades out by twice this. By default up to ten over the rise time."""
-
-    @model_validator(mode="after")
-    def _band_fits_the_step(self) -> Self:
-        most_hz = HIGHEST_SHARE * 0.5 / self.time_step_s
-        if (self.highest_frequency_hz or 0) > most_hz * (1 + 1e-9):
-            raise ValueError(f"highest_frequency_hz can be {most_hz:g} at most with this time_step_s")
-        return self
-
-
-class FaultMotionItem(SiteItem):
-    """The motion at one site."""
-
-    highest_frequency_hz: float
-    """The top of the band that was kept whole."""
-    cell_km: float
-    """The side of the largest cell that the fault was divided into."""
-    cells: int
-    """How many cells."""
 
 
 def run(parameters: FaultMotion, store: Store) -> Outcome:

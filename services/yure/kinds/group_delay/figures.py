@@ -1,90 +1,19 @@
 """Group delay by band, its spread against its mean, and running spectra."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.typing import ArrayLike
 
+from yure.figures.delays import Curve, delays_by_band, running_figure, spread_against_mean
 from yure.figures.style import (
     COLOURS,
     GREY,
-    INK,
-    VERMILION,
     Figure,
-    Trace,
-    axis,
-    figure,
-    legend_below,
     line,
-    markers,
-    numbers,
-    stacked,
 )
 from yure.kinds.core.kind import StepView
-from yure.phase import NAKAO, record_window, running_spectrum
+from yure.phase import record_window, running_spectrum
 from yure.phase.delay import BAND_CENTRES_HZ, RUNNING_HZ
-from yure.phase.model import Spread
 
 _MOST_CURVES = 40
-Curve = tuple[str, str, Sequence[float], Sequence[float]]  # its name, its colour, and μ and S in each band
-
-
-def delays_by_band(title: str, curves: Sequence[Curve]) -> Figure:
-    def panel(which: int) -> list[Trace]:
-        return [
-            line(BAND_CENTRES_HZ, values[which], name, colour, 2 if name else 0.7)
-            | {
-                "mode": "lines+markers" if name else "lines",
-                "legendgroup": name,
-                "showlegend": bool(name) and not which,
-            }
-            for name, colour, *values in curves
-        ]
-
-    panels = [
-        (axis("Mean μ (s)", rangemode="tozero"), panel(0)),
-        (axis("Spread S (s)", rangemode="tozero"), panel(1)),
-    ]
-    drawn = stacked(title, panels, axis("Frequency (Hz)", dtick=1), 160)
-    drawn["layout"]["legend"] = legend_below()
-    return drawn
-
-
-def spread_against_mean(mean_s: ArrayLike, std_s: ArrayLike, fitted: Spread | None = None) -> Figure:
-    ends = np.array([0, np.max(mean_s)])
-    traces = [markers(mean_s, std_s, "Horizontal components")]
-    for name, spread, colour, dash in (
-        ("Fit", fitted, INK, "solid"),
-        ("Nakao and others", NAKAO.relation().spread, VERMILION, "dash"),
-    ):
-        if spread:
-            words = f"{name}: S = {spread.alpha:.3f} μ + {spread.beta_s:.2f}".replace("+ -", "− ")
-            traces.append(line(ends, spread.alpha * ends + spread.beta_s, words, colour, 2, dash))
-    return figure(
-        "Spread against mean, 0.2-10 Hz",
-        traces,
-        axis("Mean μ (s)"),
-        axis("Spread S (s)"),
-        legend=legend_below(),
-    )
-
-
-def running_figure(
-    title: str, times_s: ArrayLike, amplitude_cm_s: ArrayLike, top: float | None = None
-) -> Figure:
-    values = np.asarray(amplitude_cm_s)
-    surface = {
-        "type": "heatmap",
-        "x": numbers(times_s),
-        "y": numbers(RUNNING_HZ),
-        "z": [numbers(row) for row in values],
-        "zmin": 0,
-        "zmax": float(top or values.max()),
-        "zsmooth": "best",
-        "colorscale": "Viridis",
-        "colorbar": {"title": {"text": "cm/s"}, "thickness": 14},
-    }
-    return figure(title, [surface], axis("Time after the first motion (s)"), axis("Frequency (Hz)"))
 
 
 def figures(view: StepView) -> list[Figure]:

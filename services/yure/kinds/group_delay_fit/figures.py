@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from yure.figures.delays import Curve, delays_by_band, spread_against_mean
+from yure.figures.residuals import column
 from yure.figures.style import (
     BLUE,
     GREY,
@@ -15,8 +17,6 @@ from yure.figures.style import (
     text,
 )
 from yure.kinds.core.kind import StepView
-from yure.kinds.group_delay.figures import Curve, delays_by_band, spread_against_mean
-from yure.kinds.residuals.figures import column
 from yure.phase import NAKAO, GroupDelayModel
 from yure.phase.delay import BAND_CENTRES_HZ
 

@@ -2,63 +2,19 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Self
-
-from pydantic import Field, model_validator
 
 from yure.attenuation.events import event_labels
 from yure.errors import InputError
-from yure.kinds.core.kind import Kind, Outcome, Result, Store
-from yure.kinds.core.splitting import OverRecords
+from yure.kinds.core.kind import Kind, Outcome, Store
 from yure.kinds.group_delay.run import SOURCE
-from yure.kinds.shared.regional import Notes, SensorChoice, each_record
+from yure.kinds.group_delay_fit.parameters import GroupDelayFitParameters
+from yure.kinds.group_delay_fit.results import GroupDelayFitItem
+from yure.kinds.shared.observed import Notes, each_record
 from yure.phase import DelayObservation, GroupDelayModel, fit_delays
-from yure.phase.delay import Estimator, horizontal_delays
-from yure.phase.model import Spread
-from yure.phase.regression import ONE_MAGNITUDE, DelayFit, FittedForm, FrequencyTerm, require_form
+from yure.phase.delay import horizontal_delays
+from yure.phase.regression import ONE_MAGNITUDE, DelayFit
 from yure.record import Event, GroundClass, Record
 from yure.table import Cell, Table
-
-
-class GroupDelayFitParameters(OverRecords):
-    """Group delay regressed on magnitude, distance and frequency, as a model that `phase_synthesis` takes."""
-
-    estimator: Estimator = "phase_difference"
-    """How each horizontal component's delays are measured."""
-    frequency_term: FrequencyTerm = "magnitude"
-    """What multiplies log(f + 0.5) in the form that is stored. The paper adopts magnitude."""
-    fixed: dict[str, float] = Field({})
-    """Coefficients of that form to hold, such as {magnitude: 2.844} for one earthquake."""
-    sensor: SensorChoice | None = None
-    """Which records count. By default, those at the surface, unless all are from boreholes."""
-
-    @model_validator(mode="after")
-    def _known_coefficients(self) -> Self:
-        require_form(self.frequency_term, self.fixed)
-        return self
-
-
-class GroupDelayFitItem(Result):
-    model_id: str
-    """The stored model, which holds the relations for all ground and for each class."""
-    table_id: str
-    """A table of each component's scenario, mean delay and spread."""
-    ground_class: GroundClass | None
-    """None for all ground. Each class with enough records has an item too."""
-    observations: int
-    """The horizontal components used."""
-    events: int
-    """The earthquakes among them, as far as they can be told apart."""
-    ranges: dict[str, tuple[float, float]]
-    """The least and greatest magnitude and distance among them."""
-    adopted: FittedForm
-    """The form by band that the model holds."""
-    spread: Spread
-    """The line S = alpha μ + beta, through each component's values over 0.2-10 Hz."""
-    band_forms: dict[str, FittedForm]
-    """The forms by band, by what multiplies log(f + 0.5)."""
-    mean_forms: list[FittedForm]
-    """Every form of the mean over 0.2-10 Hz that the data determine, from the lowest AIC up."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from yure.figures.delays import Curve, delays_by_band, running_figure
 from yure.figures.style import (
     BLUE,
     GREEN,
@@ -16,7 +17,6 @@ from yure.figures.style import (
 )
 from yure.figures.traces import record_figure
 from yure.kinds.core.kind import StepView
-from yure.kinds.group_delay.figures import Curve, delays_by_band, running_figure
 from yure.kinds.shared.targets import target_spectrum
 from yure.signal.oscillator import response_spectrum
 

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from yure.kinds.core.kind import Parameters, Positive
 from yure.kinds.core.references import Models, Records
 from yure.kinds.core.splitting import Ensemble
-from yure.kinds.shared.regional import Depth, Magnitude
+from yure.kinds.shared.models import Depth, Magnitude
 from yure.kinds.shared.targets import Target
 from yure.matching.match import require_range
 from yure.phase import NAKAO, PointSource

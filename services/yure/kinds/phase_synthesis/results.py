@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from yure.kinds.core.kind import MotionItem, Result
-from yure.kinds.group_delay.run import DelayStatistics
-from yure.kinds.phase_synthesis.scenario import Scenario
+from yure.kinds.shared.delays import DelayStatistics
 from yure.phase import (
     Delays,
     record_window,
     running_spectrum,
 )
 from yure.phase.delay import BAND_CENTRES_HZ, RUNNING_HZ, Window, delays_of_motion, mean_delays
+from yure.phase.scenario import Scenario
 from yure.record import Floats
 
 

@@ -10,13 +10,13 @@ from yure.kinds.core.splitting import by_realisations
 from yure.kinds.group_delay.run import SOURCE
 from yure.kinds.phase_synthesis.parameters import PhaseSynthesisParameters
 from yure.kinds.phase_synthesis.results import SynthesisItem, SynthesisSummary, TargetFit, combine, summarise
-from yure.kinds.phase_synthesis.scenario import Scenario, resolve_scenario
 from yure.phase import (
     envelope_synthesis,
     paper_synthesis,
     running_spectrum,
 )
 from yure.phase.delay import RUNNING_HZ, delays_of_motion
+from yure.phase.scenario import Scenario, resolve_scenario
 from yure.phase.synthesis import Synthesis
 from yure.phase.target import matched_motion
 from yure.record import COMPONENT_NAMES, Component, Event, Floats, Record, Station

@@ -1,131 +1,25 @@
 """The `predict` kind: what a model, fitted or published, gives for some scenarios."""
 
 import itertools
-import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from yure.attenuation import AttenuationModel
-from yure.attenuation.measure import Direction, MeasureName
 from yure.attenuation.relation import band_deviations
 from yure.errors import InputError, suggest
 from yure.kinds.attenuation_fit.run import HOKKAIDO_SOURCE
-from yure.kinds.core.kind import Kind, Name, Outcome, Parameters, Result, Store
-from yure.kinds.core.references import Models
+from yure.kinds.core.kind import Kind, Outcome, Store
 from yure.kinds.group_delay.run import SOURCE
-from yure.kinds.shared.regional import Depth, Magnitude, Notes, Periods, Probability, load_model
+from yure.kinds.predict.parameters import (
+    MOST_ITEMS,
+    PredictParameters,
+)
+from yure.kinds.predict.results import PredictionItem
+from yure.kinds.shared.models import load_model
+from yure.kinds.shared.observed import Notes
 from yure.phase import GroupDelayModel
 from yure.phase.delay import BAND_CENTRES_HZ
-from yure.record import GroundClass
-
-T = TypeVar("T")
-_Several = Annotated[list[T], Field(min_length=1, max_length=1000)]
-_Distance = Annotated[float, Field(ge=0, le=20_000)]
-_Frequency = Annotated[float, Field(gt=0, le=1000)]
-MOST_ITEMS = 50_000
-_OF_ATTENUATION = ("measure", "direction", "periods_s", "event", "station", "variables")
-
-
-class PredictParameters(Parameters):
-    """A model's median and band, or its group delay, for one scenario or a grid of them."""
-
-    model: Models
-    """One model or several: fitted, or the published `hokkaido`, `jra1990` or `nakao`."""
-    magnitude: Magnitude | _Several[Magnitude] | None = None
-    """One or a list, on the scale that the model was fitted to: JMA's for the published ones."""
-    distance_km: _Distance | _Several[_Distance] | None = None
-    """One or a list, measured as in the model's data: epicentral for the published ones."""
-    depth_km: Depth | None = None
-    """The focal depth, for a model that uses it."""
-    ground_class: GroundClass | None = None
-    """By default all ground or, for a model that only has classes, each of them."""
-    measure: MeasureName | None = None
-    """By default the model's own, or `pga` for a published one."""
-    direction: Direction | None = None
-    """By default the model's own, or horizontal."""
-    periods_s: Periods | None = None
-    """Some of the model's periods. By default all of them: the whole spectrum."""
-    frequency_hz: _Frequency | _Several[_Frequency] | None = None
-    """For a group-delay model. By default the centres of its ten bands."""
-    variables: Annotated[dict[Name, float | Name], Field(max_length=100)] | None = None
-    """Values of the other columns in a model's `terms`, such as {vs30: 400}."""
-    event: Name | None = None
-    """An earthquake of the fit, whose term is then included."""
-    station: Name | None = None
-    """A station of the fit, whose term is then included."""
-    probability: Probability = 0.5
-    """The share of observations that the band holds."""
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if (
-            math.prod(len(_listed(x)) for x in (self.magnitude, self.distance_km, self.frequency_hz))
-            > MOST_ITEMS
-        ):
-            raise ValueError(f"the grid has more than {MOST_ITEMS:,} points")
-        for name in {"magnitude", "distance_km", "depth_km"} & set(self.variables or ()):
-            raise ValueError(f"give {name} as a parameter of its own, not among `variables`")
-        if self.model.words == ["nakao"]:
-            self.refuse_for_delays()
-        if {"hokkaido", "jra1990", "nakao"} & set(self.model.words) and None in (
-            self.magnitude,
-            self.distance_km,
-        ):
-            raise ValueError("a published model needs `magnitude` and `distance_km`")
-        return self
-
-    def refuse_for_delays(self) -> None:
-        for name in _OF_ATTENUATION:
-            if getattr(self, name) is not None:
-                raise InputError(f"`{name}` does not apply to a group-delay model.")
-
-    @property
-    def grid(self) -> list[tuple[Any, Any]]:
-        return list(itertools.product(_listed(self.magnitude), _listed(self.distance_km)))
-
-
-class PredictionItem(Result):
-    model: str
-    """The model's name."""
-    model_id: str | None = None
-    """None for a published one."""
-    magnitude: float | None
-    """Of the scenario."""
-    distance_km: float | None
-    """Of the scenario."""
-    ground_class: GroundClass | None
-    """That of the relation used; None for all ground."""
-    measure: str
-    """What is predicted; `group_delay` for such a model."""
-    direction: Direction
-    """Of the motion."""
-    period_s: float | None = None
-    """Of a spectrum."""
-    frequency_hz: float | None = None
-    """Of a group delay."""
-    unit: str | None
-    """Of the median and the band."""
-    median: float
-    """Half of all observations are expected above it."""
-    lower: float | None
-    """The band's lower edge; None if the model has no scatter."""
-    upper: float | None
-    """The band's upper edge."""
-    probability: float
-    """The share that the band holds: of observations, or of the delays within one motion."""
-    sigma: float | None = None
-    """The standard deviation behind the band, in log10 except for intensity."""
-    includes_event_term: bool = False
-    """If not, this is for a new earthquake."""
-    includes_station_term: bool = False
-    """If not, this is for a new station."""
-    mean_s: float | None = None
-    """The mean group delay, after the first motion."""
-    std_s: float | None = None
-    """The standard deviation of group delay."""
 
 
 def run(parameters: PredictParameters, store: Store) -> Outcome:
@@ -242,10 +136,6 @@ def _delays(parameters: PredictParameters, model: GroupDelayModel, notes: Notes)
                 mean_s=mean_s,
                 std_s=std_s,
             )
-
-
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
 
 
 KIND = Kind(

@@ -5,102 +5,24 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from yure.attenuation import AttenuationModel, Measure, residuals_on
-from yure.attenuation.measure import Direction, MeasureName
-from yure.attenuation.observations import Dropped, Observations
-from yure.attenuation.recorded import Reading, observe_readings
+from yure.attenuation.observed.observations import Observations
+from yure.attenuation.observed.records import Reading, observe_readings
 from yure.attenuation.regression.diagnostics import Residuals, split_residuals
 from yure.attenuation.regression.problem import TWO_COMPONENTS
-from yure.attenuation.relation import Term, band_deviations, range_warnings
+from yure.attenuation.relation import band_deviations, range_warnings
 from yure.errors import InputError
-from yure.kinds.core.kind import Kind, Outcome, Plan, Result, Store
+from yure.kinds.core.kind import Kind, Outcome, Plan, Store
 from yure.kinds.core.references import Models
-from yure.kinds.shared.regional import (
-    Notes,
-    Observed,
-    Probability,
-    ResidualChecks,
-    ResidualTable,
-    each_record,
-    filter_used,
-    load_model,
-    observe,
-)
+from yure.kinds.residuals.parameters import ResidualsParameters
+from yure.kinds.residuals.results import ResidualsItem
+from yure.kinds.shared.models import load_model
+from yure.kinds.shared.observed import Notes, each_record, filter_used, observe
+from yure.kinds.shared.residual_table import ResidualTable
 from yure.phase import GroupDelayModel
 from yure.phase.delay import BAND_CENTRES_HZ, horizontal_delays
-from yure.record import GroundClass, Record
-
-
-class ResidualsParameters(Observed):
-    """Models scored on records or flatfiles: their bias and scatter there, and its trends."""
-
-    model: Models
-    """One model or several: fitted, or the published `hokkaido`, `jra1990` or `nakao`."""
-    measure: MeasureName | None = None
-    """By default the model's own, or `pga` for a published one."""
-    direction: Direction | None = None
-    """By default the model's own, or horizontal."""
-    ground_class: GroundClass | None = None
-    """Score this class's relation on all the data. Otherwise a code's classes take their own stations."""
-    station_terms: bool | None = None
-    """Split the scatter by station as well as by earthquake. By default, if `columns` names the station."""
-    probability: Probability = 0.5
-    """The share of observations that the model's band should hold."""
-
-
-class ResidualsItem(Result):
-    model: str
-    """The model's name."""
-    model_id: str | None
-    """None for a published one."""
-    table_id: str
-    """A table of every row's observed value and residuals."""
-    measure: str
-    """What is predicted; `group_delay` for the mean delay of such a model."""
-    direction: Direction
-    """Of the motion."""
-    period_s: float | None = None
-    """Of a spectrum."""
-    frequency_hz: float | None = None
-    """The centre of a band of group delay."""
-    ground_class: GroundClass | None
-    """That of the relation scored; None for all ground."""
-    filter: str | None = None
-    """What acceleration went through before it was integrated."""
-    observations: int
-    """The rows used."""
-    bias: float
-    """The mean of observed less predicted: in log10, or in units of intensity or seconds of delay."""
-    sigma: float | None
-    """The residuals' standard deviation about it."""
-    rms: float
-    """Their root mean square, which counts both."""
-    correlation: float | None
-    """Of predicted with observed."""
-    model_sigma: float | None = None
-    """The scatter that the model claims."""
-    share_in_band: float | None = None
-    """The share of the rows inside the model's band; it should be near `probability`."""
-    event_bias: float | None = None
-    """The bias by REML, in which a well-recorded earthquake does not outweigh the others."""
-    event_bias_standard_error: float | None = None
-    """Its standard error."""
-    tau: float | None = None
-    """The residuals' standard deviation between earthquakes; None if the data cannot split them."""
-    phi_s2s: float | None = None
-    """Their standard deviation between stations."""
-    phi: float | None = None
-    """Their standard deviation once the terms are taken out."""
-    residuals: ResidualChecks
-    """Their trends and distribution."""
-    dropped: list[Dropped]
-    """The rows left out, by reason."""
-    event_terms: dict[str, Term] = Field({})
-    """By earthquake, about `event_bias`."""
-    station_terms: dict[str, Term] = Field({})
-    """By station."""
+from yure.record import Record
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from yure.attenuation.expression import quoted
 from yure.attenuation.measure import Measure
-from yure.attenuation.variables import Codes, Faults, Labels, Mask, Variables
+from yure.attenuation.observed.expression import quoted
+from yure.attenuation.observed.variables import Codes, Faults, Labels, Mask, Variables
 from yure.errors import InputError
 from yure.record import Floats
 from yure.table import Table

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from yure.errors import InputError
 from yure.kinds.core.kind import Store
 from yure.kinds.phase_synthesis.parameters import PhaseSynthesisParameters, Source
-from yure.kinds.shared.regional import load_model
+from yure.kinds.shared.models import load_model
 from yure.kinds.shared.targets import target_spectrum
 from yure.matching import TargetSpectrum
 from yure.matching.match import require_range

@@ -8,45 +8,34 @@ from typing import Annotated, Literal, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from yure.attenuation import HOKKAIDO, JRA_1990, AttenuationModel, Measure
+from yure.attenuation import Measure
 from yure.attenuation.measure import SPECTRAL, Combination, Unit
-from yure.attenuation.observations import (
+from yure.attenuation.observed.observations import (
     Dropped,
     Observations,
     columns_by_period,
     observe_column,
     table_variables,
 )
-from yure.attenuation.recorded import copies, fingerprint, inconsistencies, observe_readings, read_record
-from yure.attenuation.regression.diagnostics import Normality, Residuals, Trend
+from yure.attenuation.observed.records import (
+    copies,
+    fingerprint,
+    inconsistencies,
+    observe_readings,
+    read_record,
+)
 from yure.errors import InputError
 from yure.formats.labels import find_unit
-from yure.kinds.core.kind import Parameters, Result, Store, each_usable
+from yure.kinds.core.kind import Parameters, Store, each_usable
 from yure.kinds.core.references import Records, Tables
-from yure.model import Model
-from yure.phase import NAKAO, GroupDelayModel
-from yure.record import Floats, Header, Record
+from yure.kinds.shared.models import Periods
+from yure.record import Header, Record
 from yure.signal.integration import RAW_LOW_CUT_HZ
-from yure.table import Cell, Table
 from yure.units import G_GAL
 
 T = TypeVar("T")
 Text = Annotated[str, Field(min_length=1, max_length=500, coerce_numbers_to_str=True)]
-Periods = Annotated[list[Annotated[float, Field(ge=0.005, le=100)]], Field(min_length=1, max_length=200)]
-Probability = Annotated[float, Field(gt=0, lt=1)]
-Magnitude = Annotated[float, Field(ge=0, le=10)]
-Depth = Annotated[float, Field(ge=0, le=800)]
 SensorChoice = Literal["surface", "borehole", "both"]
-
-_MOST_CELLS = 8_000_000  # of a table of residuals: about 400 MB while it is stored
-_PUBLISHED: dict[str, AttenuationModel | GroupDelayModel] = {m.name: m for m in (HOKKAIDO, JRA_1990)} | {
-    NAKAO.name: NAKAO
-}
-
-
-def load_model(id: str, store: Store) -> Model:
-    """A stored model, or a published one by its name."""
-    return _PUBLISHED[id].to_model() if id in _PUBLISHED else store.model(id)
 
 
 class Columns(Parameters):
@@ -259,57 +248,3 @@ def filter_used(data: Observed, measure: Measure) -> str | None:
     return (
         f"Zero-phase Butterworth high-pass of order 4 at {data.low_cut_hz or RAW_LOW_CUT_HZ:g} Hz, on {which}"
     )
-
-
-class ResidualChecks(Result):
-    magnitude_trend: Trend | None
-    """Of the earthquakes' mean residuals, per unit of magnitude."""
-    distance_trend: Trend | None
-    """Of the residuals within each earthquake, per unit of log10 distance."""
-    normality: Normality | None
-    """Of the residuals, less any event and station terms."""
-    column_suffix: str
-    """What ends the names of this item's columns in the table of residuals."""
-
-
-class ResidualTable:
-    """A step's residuals row by row. It is a stored table, so that the items stay small however many rows."""
-
-    def __init__(self, observations: Observations, notes: Notes) -> None:
-        self._notes = notes
-        self._index = observations.variables.index
-        self._columns: dict[str, list[Cell]] = {"row": list(observations.row_names())}
-        for role in ("event", "station"):
-            if (labels := observations.labels(role)) is not None:
-                self._columns[role] = [label or None for label in labels.tolist()]
-        for role in ("magnitude", "distance_km"):
-            if (numbers := observations.numbers(role)) is not None:
-                self._columns[role] = _cells(numbers.round(4))
-
-    def add(self, residuals: Residuals, label: str | None) -> ResidualChecks:
-        """Columns for one relation, empty in the rows that it did not use; and their trends."""
-        used, suffix = residuals.used, f" ({label})" if label else ""
-        columns = {"observed": used.values, "residual": residuals.total.round(5)}
-        if residuals.event_terms is not None:
-            columns["within"] = residuals.within.round(5)
-        if len(self._columns) * self._index.size > _MOST_CELLS:
-            self._notes.warnings.append("The table of residuals is full, and lacks the later items' columns.")
-            columns = {}
-        rows = np.searchsorted(self._index, used.variables.index)
-        for name, values in columns.items():
-            spread = np.full(self._index.size, np.nan)
-            spread[rows] = values
-            self._columns[name + suffix] = _cells(spread)
-        return ResidualChecks(
-            magnitude_trend=residuals.magnitude_trend(),
-            distance_trend=residuals.distance_trend(),
-            normality=residuals.normality(),
-            column_suffix=suffix,
-        )
-
-    def table(self, name: str) -> Table:
-        return Table(name=name, columns=self._columns)
-
-
-def _cells(values: Floats) -> list[Cell]:
-    return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]

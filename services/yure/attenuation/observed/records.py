@@ -8,8 +8,8 @@ import numpy as np
 
 from yure.attenuation.events import event_labels
 from yure.attenuation.measure import SPECTRAL, Measure
-from yure.attenuation.observations import Observations, table_variables
-from yure.attenuation.variables import Variables, parsed
+from yure.attenuation.observed.observations import Observations, table_variables
+from yure.attenuation.observed.variables import Variables, parsed
 from yure.errors import InputError, suggest
 from yure.measures import (
     arias_intensity_m_s,

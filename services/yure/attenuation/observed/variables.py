@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from yure.attenuation.expression import Expression, quoted
+from yure.attenuation.observed.expression import Expression, quoted
 from yure.errors import InputError, suggest
 from yure.record import Floats
 from yure.table import Cell, Table

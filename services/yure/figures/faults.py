@@ -1,0 +1,65 @@
+"""A fault in plan, with its sites."""
+
+import numpy as np
+
+from yure.figures.style import (
+    BLUE,
+    INK,
+    SHADE,
+    VERMILION,
+    Figure,
+    axis,
+    figure,
+    line,
+    markers,
+    numbers,
+    text,
+)
+from yure.kinds.core.kind import StepView
+from yure.source.fault import Site
+
+_MOST_LABELLED = 30
+
+
+def plan(view: StepView) -> Figure:
+    """With an arrow for each site's permanent offset."""
+    items = list({item.site: item for item in reversed(view.items)}.values())  # of a sweep, the first case
+    corners = view.parameters.fault.built().corners_km
+    outline, top = (
+        corners[[0, 1, 2, 3, 0]],
+        corners[:2] if "top" in view.parameters.fault.first_corner else corners[2:],
+    )
+    north, east, _ = np.array([Site(item.distance_km, item.azimuth_deg).position_km for item in items]).T
+    offsets = np.array([(item.offset_cm["ew"], item.offset_cm["ns"]) for item in items])
+    largest_cm = max(np.hypot(*offsets.T).max(), 1e-12)
+    reach = 0.18 * max(np.hypot(north, east).max(), abs(corners[:, :2]).max()) / largest_cm
+    gaps = np.full(east.size, np.nan)
+    x, y = (
+        np.column_stack([at, at + reach * by, gaps]) for at, by in zip((east, north), offsets.T, strict=True)
+    )
+    heads = {
+        "symbol": "arrow",
+        "angleref": "previous",
+        "color": VERMILION,
+        "opacity": 1,
+        "line": {"width": 0},
+        "size": numbers(np.tile([0, 11, 0], east.size)),
+    }
+    labels = {
+        "text": [text(item.site) for item in items],
+        "textposition": "top center",
+        "textfont": {"size": 10},
+    }
+    drawn = [
+        line(outline[:, 1], outline[:, 0], "Fault", BLUE, 1) | {"fill": "toself", "fillcolor": SHADE},
+        line(top[:, 1], top[:, 0], "Its upper edge", BLUE, 3.5),
+        markers(corners[:1, 1], corners[:1, 0], "Where rupture starts", BLUE, 13, "star"),
+        line(x, y, f"Offset, up to {largest_cm:.3g} cm", VERMILION)
+        | {"mode": "lines+markers", "marker": heads},
+        markers(east, north, "Sites", INK)
+        | labels
+        | {"mode": "markers" + "+text" * (east.size <= _MOST_LABELLED)},
+    ]
+    return figure(
+        "The fault and the sites", drawn, axis("East (km)"), axis("North (km)", scaleanchor="x"), 560
+    )

@@ -1,0 +1,83 @@
+"""What a user writes for a `predict` step."""
+
+import itertools
+import math
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from yure.attenuation.measure import Direction, MeasureName
+from yure.errors import InputError
+from yure.kinds.core.kind import Name, Parameters
+from yure.kinds.core.references import Models
+from yure.kinds.shared.models import Depth, Magnitude, Periods, Probability
+from yure.record import GroundClass
+
+T = TypeVar("T")
+_Several = Annotated[list[T], Field(min_length=1, max_length=1000)]
+_Distance = Annotated[float, Field(ge=0, le=20_000)]
+_Frequency = Annotated[float, Field(gt=0, le=1000)]
+MOST_ITEMS = 50_000
+_OF_ATTENUATION = ("measure", "direction", "periods_s", "event", "station", "variables")
+
+
+class PredictParameters(Parameters):
+    """A model's median and band, or its group delay, for one scenario or a grid of them."""
+
+    model: Models
+    """One model or several: fitted, or the published `hokkaido`, `jra1990` or `nakao`."""
+    magnitude: Magnitude | _Several[Magnitude] | None = None
+    """One or a list, on the scale that the model was fitted to: JMA's for the published ones."""
+    distance_km: _Distance | _Several[_Distance] | None = None
+    """One or a list, measured as in the model's data: epicentral for the published ones."""
+    depth_km: Depth | None = None
+    """The focal depth, for a model that uses it."""
+    ground_class: GroundClass | None = None
+    """By default all ground or, for a model that only has classes, each of them."""
+    measure: MeasureName | None = None
+    """By default the model's own, or `pga` for a published one."""
+    direction: Direction | None = None
+    """By default the model's own, or horizontal."""
+    periods_s: Periods | None = None
+    """Some of the model's periods. By default all of them: the whole spectrum."""
+    frequency_hz: _Frequency | _Several[_Frequency] | None = None
+    """For a group-delay model. By default the centres of its ten bands."""
+    variables: Annotated[dict[Name, float | Name], Field(max_length=100)] | None = None
+    """Values of the other columns in a model's `terms`, such as {vs30: 400}."""
+    event: Name | None = None
+    """An earthquake of the fit, whose term is then included."""
+    station: Name | None = None
+    """A station of the fit, whose term is then included."""
+    probability: Probability = 0.5
+    """The share of observations that the band holds."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (
+            math.prod(len(_listed(x)) for x in (self.magnitude, self.distance_km, self.frequency_hz))
+            > MOST_ITEMS
+        ):
+            raise ValueError(f"the grid has more than {MOST_ITEMS:,} points")
+        for name in {"magnitude", "distance_km", "depth_km"} & set(self.variables or ()):
+            raise ValueError(f"give {name} as a parameter of its own, not among `variables`")
+        if self.model.words == ["nakao"]:
+            self.refuse_for_delays()
+        if {"hokkaido", "jra1990", "nakao"} & set(self.model.words) and None in (
+            self.magnitude,
+            self.distance_km,
+        ):
+            raise ValueError("a published model needs `magnitude` and `distance_km`")
+        return self
+
+    def refuse_for_delays(self) -> None:
+        for name in _OF_ATTENUATION:
+            if getattr(self, name) is not None:
+                raise InputError(f"`{name}` does not apply to a group-delay model.")
+
+    @property
+    def grid(self) -> list[tuple[Any, Any]]:
+        return list(itertools.product(_listed(self.magnitude), _listed(self.distance_km)))
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
