@@ -2,9 +2,10 @@
 
 from yure.attenuation.forms import joyner_boore, kawashima, linear_form
 from yure.attenuation.measure import Measure
-from yure.attenuation.observed.observations import observe_table
 from yure.attenuation.observed.records import observe_records
-from yure.attenuation.published.table import HOKKAIDO, JRA_1990
+from yure.attenuation.observed.tables import observe_table
+from yure.attenuation.published.hokkaido import HOKKAIDO
+from yure.attenuation.published.jra_1990 import JRA_1990
 from yure.attenuation.regression.diagnostics import cross_validate, residuals_on
 from yure.attenuation.regression.fitting import fit_relation
 from yure.attenuation.relation import AttenuationModel, Relation

@@ -74,7 +74,13 @@ class Form:
 
 
 def kawashima(*, offset_km: float | None = 30) -> Form:
-    """X = a · 10^(b M) · (Δ + offset)^c, the form of the road-bridge code. An offset of None is fitted."""
+    """The form of Japan's road-bridge code and of the Hokkaido paper (Sato, Yoshida, Shimada and Sato).
+
+    X = a · 10^(b M) · (Δ + offset)^c, fitted in log10. Its `holding({"b": 0.567})` fixes coefficients.
+
+    Args:
+        offset_km: What is added to the distance Δ, so that X is finite at the source. None has it fitted.
+    """
     return Form(
         name="kawashima",
         terms={"log10_a": "1", "b": "magnitude", "c": "log10(distance_km + offset_km)"},
@@ -84,7 +90,10 @@ def kawashima(*, offset_km: float | None = 30) -> Form:
 
 
 def joyner_boore() -> Form:
-    """log10 X = a + b M − log10 r + c r, with r = √(d² + h²) (Joyner and Boore, 1981)."""
+    """The form of Joyner and Boore (1981), with geometric spreading fixed and anelastic loss fitted.
+
+    log10 X = a + b M − log10 r + c r, with r = √(d² + h²). The distance d and the fitted length h are in km.
+    """
     return Form(
         name="joyner_boore",
         terms={"a": "1", "b": "magnitude", "c": "hypot(distance_km, h)"},
@@ -94,7 +103,11 @@ def joyner_boore() -> Form:
 
 
 def linear_form(terms: Sequence[str] | Mapping[str, str]) -> Form:
-    """An intercept, and a coefficient for each column or expression; a mapping names the coefficients."""
+    """A form of one's own: log10 X = intercept + Σ coefficient · term.
+
+    Args:
+        terms: Columns, or arithmetic on them such as "log10(vs30 / 400)". A mapping names the coefficients.
+    """
     named = dict(terms) if isinstance(terms, Mapping) else {text: text for text in terms}
     if len(named) < len(terms) or "intercept" in named:
         raise InputError("A term is repeated. The intercept is always there, and is not listed.")

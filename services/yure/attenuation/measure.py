@@ -37,7 +37,14 @@ _MEASURES: dict[str, tuple[str, dict[str, Any]]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Measure:
-    """A measure of ground motion, and how it is taken from a record."""
+    """A measure of ground motion, and how it is taken from a record. Values are in gal, cm/s or cm.
+
+    Args:
+        name: pga, pgv, pgd, psa, sa, si, arias, cav, significant_duration, jma_intensity or other.
+        component: How two horizontals count: `each` as an observation of its own, or combined into one.
+        period_s: Of `psa` or `sa`.
+        damping: Likewise, as a share of critical; 0.05 by default.
+    """
 
     name: MeasureName = "pga"
     direction: Direction = "horizontal"

@@ -1,22 +1,29 @@
-"""A relation, fitted or published, and what it predicts."""
+"""A relation that is a sum of terms with one scatter, as yure fits them, and what it predicts."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import TypeAdapter
 
-from yure.attenuation.forms import Form
-from yure.attenuation.measure import SPECTRAL, Measure
+from yure.attenuation.forms import Form, kawashima
+from yure.attenuation.measure import Measure
+from yure.attenuation.observed.observations import Observations
 from yure.attenuation.observed.variables import Variables
+from yure.attenuation.prediction import (
+    Prediction,
+    RowPrediction,
+    band_deviations,
+    range_warnings,
+    relation_label,
+)
 from yure.errors import InputError, suggest
 from yure.model import Model
 from yure.record import Floats, GroundClass
-from yure.site.ground_classes import CLASS_NAMES
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,22 +38,13 @@ class Term:
     """The rows behind it."""
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Prediction:
-    """The median for each scenario, and the band around it if the relation has a scatter."""
-
-    median: Floats
-    lower: Floats | None
-    upper: Floats | None
-    sigma: float | None
-    includes_event_term: bool
-    includes_station_term: bool
-    warnings: list[str]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Relation:
-    """One measure as a function of a scenario. Its standard deviations are in log10."""
+    """One measure as a function of a scenario: log10 X is a sum of terms, with one scatter.
+
+    `fit_relation` makes one, and `predict` uses it. Standard deviations are in log10: `sigma` in all, `tau`
+    between earthquakes, `phi_s2s` between stations, and `phi` what these leave.
+    """
 
     measure: Measure
     form: Form
@@ -74,6 +72,10 @@ class Relation:
             a, b, power, offset_km = 10 ** c["log10_a"], c["b"], c["c"], c["offset_km"]
             return f"X = {a:.4g} · 10^({b:.4g} M) · (Δ + {offset_km:.4g})^{power:.4g}"
         return self.form.equation(c, "log10 X" if self.measure.logarithmic else "X")
+
+    @property
+    def variables(self) -> list[str]:
+        return self.form.variables
 
     def level(self, variables: Variables) -> Floats:
         """log10 of the median, with no event or station term."""
@@ -125,6 +127,15 @@ class Relation:
             warnings=warnings,
         )
 
+    def predict_rows(self, observations: Observations) -> RowPrediction:
+        form = self.form
+        if lacking := [name for name in form.variables if name not in observations.variables]:
+            raise InputError(f"The model needs {', '.join(lacking)}, which the data lack. See `columns`.")
+        length = {form.length: self.coefficients[form.length]} if form.length else {}
+        used, dropped = observations.screened([*form.terms.values(), form.base], [], length)
+        level, warnings = self.level(used.variables), self.warnings_for(used.variables)
+        return RowPrediction(used=used, dropped=dropped, level=level, sigma=self.sigma, warnings=warnings)
+
     def warnings_for(self, variables: Variables) -> list[str]:
         values = {name: variables.numbers(f"`{name}`") for name in self.ranges if name in variables}
         warnings = [*filter(None, [self.caution]), *range_warnings(self.ranges, values)]
@@ -137,40 +148,20 @@ class Relation:
         return warnings
 
 
-def relation_label(period_s: float | None, ground_class: GroundClass | None) -> str:
-    """What tells a relation from the others of its measure."""
-    parts = [
-        f"{period_s:g} s" if period_s else "",
-        f"class {CLASS_NAMES[ground_class]}" if ground_class else "",
-    ]
-    return ", ".join(filter(None, parts)) or "all ground"
-
-
-def band_deviations(probability: float) -> float:
-    """z, such that ± z σ holds that share of a normal distribution."""
-    if not 0 < probability < 1:
-        raise InputError("A band's probability lies between 0 and 1.")
-    return NormalDist().inv_cdf(0.5 + probability / 2)
-
-
-def range_warnings(ranges: Mapping[str, tuple[float, float]], values: Mapping[str, ArrayLike]) -> list[str]:
-    """A warning for each variable that leaves the range of a model's data."""
-    warnings = []
-    for name, (low, high) in ranges.items():
-        given = np.ravel(values.get(name, []))
-        outside = given[(given < low - 1e-9) | (given > high + 1e-9)]
-        if outside.size:
-            found = " and ".join(f"{x:.4g}" for x in np.unique([outside.min(), outside.max()]))
-            span = f"{low:.4g} to {high:.4g}" if low < high else f"{low:.4g} only"
-            warnings.append(
-                f"The model is extrapolated: its data have {name} {span}, and it is used at {found}."
-            )
-    return warnings
+def kawashima_relation(measure: Measure, a: float, b: float, c: float, **more: Any) -> Relation:
+    """X = a · 10^(b M) · (Δ + 30)^c."""
+    coefficients = {"log10_a": math.log10(a), "b": b, "c": c, "offset_km": 30.0}
+    return Relation(measure=measure, form=kawashima(), coefficients=coefficients, **more)
 
 
 @dataclass(frozen=True)
 class AttenuationModel:
-    """Relations that belong together: for several measures, periods or ground classes."""
+    """Relations that belong together: for several measures, periods or ground classes.
+
+    Args:
+        name: What results and warnings call it.
+        relations: The first gives the default measure and direction of `select`.
+    """
 
     name: str
     relations: Sequence[Relation]
@@ -204,21 +195,6 @@ class AttenuationModel:
                 has = ", ".join(f"{r.measure.period_s:g}" for r in found if r.measure.period_s) or "none"
                 raise InputError(f"Model {self.name!r} has no period {period_s:g} s; it has {has}.")
         return [r for r in found if not periods_s or r.measure.period_s in periods_s]
-
-    def spectrum(
-        self, scenario: Mapping[str, ArrayLike], ground_class: GroundClass | None = None
-    ) -> tuple[Floats, Floats, list[str]]:
-        """The periods (s), the median spectral acceleration (gal) at each, and any warnings."""
-        relations = sorted(self.select(ground_class=ground_class), key=lambda r: r.measure.period_s or 0)
-        if relations[0].measure.name not in SPECTRAL or len({r.measure.period_s for r in relations}) < 2:
-            raise InputError(
-                f"Model {self.name!r} gives no spectrum. Fit one with measure: psa or sa, and several "
-                "periods_s."
-            )
-        predictions = [relation.predict(scenario) for relation in relations]
-        warnings = list(dict.fromkeys(warning for p in predictions for warning in p.warnings))
-        periods_s = np.array([relation.measure.period_s for relation in relations])
-        return periods_s, np.array([p.median[0] for p in predictions]), warnings
 
     def to_model(self) -> Model:
         relations = _adapter().dump_python(list(self.relations), mode="json")

@@ -22,7 +22,7 @@ def fault_gain(frequency_hz: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Band:
+class PeriodBand:
     """A band that a record supplies, between two transitions."""
 
     name: str
@@ -38,7 +38,11 @@ class Band:
         )
 
 
-SHORT = Band("short", (0.8 * SHORTEST_PERIOD_S, SHORTEST_PERIOD_S), (1, 2), 2, peaks.smac_b2, peaks.mean_peak)
-MIDDLE = Band("middle", (1, 2), (6, 10), 10, peaks.jma_seismograph, peaks.combined_swing)
-LONG = Band("long", (6, 10), _FAULT_TRANSITION_S, 30, peaks.long_period_seismograph, peaks.combined_peak)
+SHORT = PeriodBand(
+    "short", (0.8 * SHORTEST_PERIOD_S, SHORTEST_PERIOD_S), (1, 2), 2, peaks.smac_b2, peaks.mean_peak
+)
+MIDDLE = PeriodBand("middle", (1, 2), (6, 10), 10, peaks.jma_seismograph, peaks.combined_swing)
+LONG = PeriodBand(
+    "long", (6, 10), _FAULT_TRANSITION_S, 30, peaks.long_period_seismograph, peaks.combined_peak
+)
 BANDS = {band.name: band for band in (SHORT, MIDDLE, LONG)}

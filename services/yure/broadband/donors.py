@@ -1,13 +1,13 @@
 """The records that lend their waveforms: which will do, where their S wave starts, and what they give."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import scipy
 
-from yure.broadband.bands import BANDS, Band
+from yure.broadband.bands import BANDS, PeriodBand
 from yure.errors import InputError, require_choice
 from yure.record import Component, Floats, Header, Record, RecordEntry
 from yure.signal.filters import band_pass, taper
@@ -20,7 +20,7 @@ BandName = Literal["short", "middle", "long"]
 _COARSEST_STEP_S = {"short": 0.05, "middle": 0.5, "long": 2.0}
 
 
-def unfit(record: Record | RecordEntry, band: Band, vertical: bool) -> str | None:
+def unfit(record: Record | RecordEntry, band: PeriodBand, vertical: bool) -> str | None:
     """Why a record cannot serve a band, if its header shows a reason."""
     duration_s = record.sample_count * record.time_step_s
     if record.quantity == "counts":
@@ -76,6 +76,17 @@ def pick_s_onset_s(record: Record) -> float:
     return float(first + (split[best] if after[best] > 4 * before[best] else 0)) * step_s
 
 
+def onset_by_clock_s(record: Record, short: Record, short_onset_s: float | None = None) -> float | None:
+    """The short donor's S onset, if `record` holds the same motion: long periods show no clear onset."""
+    if record.id == short.id:
+        return short_onset_s
+    if not (record.start_time and short.start_time and record.station.code == short.station.code is not None):
+        return None
+    onset_s = pick_s_onset_s(short) if short_onset_s is None else short_onset_s
+    onset_s += (short.start_time - record.start_time).total_seconds()
+    return onset_s if 0 <= onset_s < record.times_s[-1] else None
+
+
 def _s_lags_s(path_km: float) -> tuple[float, float]:
     """The least and the most that the S wave can lag the P wave: about 0.12 s for each km is usual."""
     return 0.07 * path_km, 0.2 * path_km + 3
@@ -84,8 +95,12 @@ def _s_lags_s(path_km: float) -> tuple[float, float]:
 class Donor:
     """A record made ready for one band: its trace on the band's instrument, and its band-passed displacement.
 
-    Rows are north, east and, with `vertical`, up. `fault_azimuth_deg` is the direction from its station
-    to its own fault; without it, the direction to its epicentre is used.
+    Args:
+        band: short (under 1-2 s), middle (to 6-10 s) or long (to 30-50 s).
+        time_step_s: Of the motion to be made.
+        vertical: Carry the vertical component too.
+        s_onset_s: From the record's start. By default it is picked.
+        fault_azimuth_deg: From its station to its own fault. By default, the direction to its epicentre.
     """
 
     s_onset_s: float  # as given or picked
@@ -138,3 +153,14 @@ def _levelled(gal: Floats) -> Floats:
     """Less its offset, and tapered so that what is left sums to zero: any sum would ring at long periods."""
     window = taper(np.ones(gal.shape[1]), 0.01)
     return (gal - np.average(gal, axis=1, weights=window)[:, None]) * window
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScaledBand:
+    acceleration_gal: Floats
+    rotation_deg: float | None  # clockwise; None where the donor's direction is not known
+    donor_peak: float  # on the band's instrument, after rotation
+    factor: float
+    shift_s: float  # when the donor's first sample falls
+    cut_share: float  # of the band's energy, lost where the motion ends before the donor does
+    early_share: float  # lost because it would have come before the P arrival

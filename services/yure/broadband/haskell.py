@@ -31,6 +31,7 @@ class FaultMotion:
     offset_cm: Floats  # north, east and up, once all has passed
     highest_frequency_hz: float  # passed whole; the motion fades out by twice this
     cells: Cells
+    warnings: list[str]
 
 
 def fault_motion(
@@ -44,7 +45,16 @@ def fault_motion(
     half_space_offset: bool = False,
     _cells: Cells | None = None,
 ) -> FaultMotion:
-    """The motion from `start_s` after the rupture begins. The band is chosen unless it is given."""
+    """The motion at a site near a fault in an infinite medium, with near field and permanent offset.
+
+    Aki and Richards' equation 4.29, summed over the fault. The result's `components` are ns, ew and ud in gal.
+
+    Args:
+        start_s: The time of the first sample, after the rupture begins.
+        highest_frequency_hz: Kept whole; the motion fades out by twice this. By default up to ten cycles in the
+            rise time.
+        half_space_offset: End on `half_space_offset_cm`, which allows for the ground's free surface.
+    """
     highest_hz = highest_frequency_hz or _usual_band_hz(fault, time_step_s)
     if highest_hz > HIGHEST_SHARE * 0.5 / time_step_s * (1 + 1e-9):
         raise InputError(
@@ -81,11 +91,23 @@ def fault_motion(
     fade = (1 - cosine_ramp(hz, highest_hz, 2 * highest_hz)) / np.cos(np.pi * hz * time_step_s) ** 2
     transform = scipy.fft.rfft(np.diff(response, prepend=0))[:, : hz.size] * (rise * to_step * fade)
     gal = np.diff(scipy.fft.irfft(transform, steps), prepend=0, append=0) / time_step_s**2
+    warnings = []
+    if rest_s > start_s + sample_count * time_step_s:
+        warnings.append(
+            f"The motion at {site.label} is cut off before it reaches its offset. "
+            f"Set duration_s to {math.ceil(rest_s - start_s)} or more."
+        )
+    if not highest_frequency_hz and highest_hz * fault.rise_time_s < 2:
+        warnings.append(
+            f"The motion is smoothed above {highest_hz:.3g} Hz, which blurs a rise time "
+            f"of {fault.rise_time_s:g} s. Shorten time_step_s, or set highest_frequency_hz."
+        )
     return FaultMotion(
         components=_window(gal, first - 1, sample_count, time_step_s),
         offset_cm=response[:, -1],
         highest_frequency_hz=highest_hz,
         cells=cells,
+        warnings=warnings,
     )
 
 

@@ -8,7 +8,10 @@ from yure.source.fault import Fault, Site
 
 
 def half_space_offset_cm(fault: Fault, site: Site) -> Floats:
-    """North, east and up."""
+    """The permanent displacement north, east and up, in cm, on the surface of an elastic half-space.
+
+    Okada's (1985) point source, summed over the fault. Unlike an infinite medium, it has a free surface.
+    """
     (cos_dip, cos_rake), (sin_dip, sin_rake) = (
         turn(np.radians([fault.dip_deg, fault.rake_deg])) for turn in (np.cos, np.sin)
     )

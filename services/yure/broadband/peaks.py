@@ -25,7 +25,14 @@ def _noda_uwabe_table() -> tuple[Floats, Floats]:
 
 
 def noda_uwabe_gal(magnitude_jma: float, fault_distance_km: float) -> float:
-    """The mean of two horizontal peaks on engineering bedrock, as an SMAC-B2 records them."""
+    """The mean of two horizontal peaks on engineering bedrock, as an SMAC-B2 records them.
+
+    Noda and Uwabe's table, as Iai and Tsuchida (1980) print it, interpolated linearly and never extrapolated.
+
+    Args:
+        magnitude_jma: From 6 to 8.5.
+        fault_distance_km: To the nearest point of the fault.
+    """
     magnitudes, table = _noda_uwabe_table()
     if not (magnitudes[0] <= magnitude_jma <= magnitudes[-1] and 0 <= fault_distance_km <= table[-1, 0]):
         raise InputError(
@@ -38,13 +45,26 @@ def noda_uwabe_gal(magnitude_jma: float, fault_distance_km: float) -> float:
 
 
 def tsuboi_cm(magnitude_jma: float, distance_km: float, *, ground_coefficient: float = 1.0) -> float:
-    """M_J = log A + 1.73 log Δ − 0.83, divided by K, which is large on rock."""
+    """Peak displacement on JMA's seismograph, by Tsuboi's formula.
+
+    M_J = log10 A + 1.73 log10 Δ − 0.83, with A in micrometres. See Iai and Tsuchida (1980), chapter 4.
+
+    Args:
+        distance_km: Δ, from the epicentre.
+        ground_coefficient: K, which divides A: 2 or more on rock, 0.5 or less on soft ground.
+    """
     amplitude = 10 ** (magnitude_jma - 1.73 * math.log10(distance_km) + 0.83)
     return _CM_PER_MICROMETRE * amplitude / ground_coefficient
 
 
 def surface_wave_cm(magnitude_surface: float, distance_km: float) -> float:
-    """M_S = log a + 1.31 log δ + 3.00, with δ in degrees."""
+    """Peak displacement of surface waves near 20 s, from the formula for their magnitude.
+
+    M_S = log10 a + 1.31 log10 δ + 3.00, with a in micrometres and δ in degrees (Iai and Tsuchida, 1980).
+
+    Args:
+        distance_km: From the epicentre.
+    """
     return _CM_PER_MICROMETRE * 10 ** (magnitude_surface - 1.31 * math.log10(distance_km / KM_PER_DEGREE) - 3)
 
 

@@ -1,52 +1,48 @@
-"""Choosing a `broadband` step's donors among stored records, and saying what is doubtful about them."""
+"""Choosing donors among records, and saying what is doubtful about them."""
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
-import numpy as np
-
-from yure.broadband.bands import LONG, MIDDLE, SHORT, Band
-from yure.broadband.donors import Donor, on_rock, remoteness, unfit
+from yure.broadband.bands import BANDS, LONG, MIDDLE, SHORT
+from yure.broadband.donors import BandName, Donor, ScaledBand, on_rock, remoteness, unfit
 from yure.broadband.peaks import combined_peak
-from yure.broadband.synthesis import ScaledBand
-from yure.errors import InputError
-from yure.kinds.core.kind import Store
-from yure.record import Header, RecordEntry
+from yure.errors import InputError, require_choice
+from yure.record import Header, Record, RecordEntry
 
 _REMOTE = 4.0  # two magnitudes, or a factor of 16 in distance
 _ACCELEROGRAPH_NOISE_CM = 0.05  # about what a quiet accelerogram integrates to between 10 and 50 s
 _MOST_OVERSHOOT = 1.7  # raw records give up to 1.4, and the same high-passed at 0.1 Hz from 1.8
 
 
-class Shortlist:
-    """The records that can serve one band."""
+R = TypeVar("R", bound=Record | RecordEntry)
 
-    def __init__(self, store: Store, entries: Sequence[RecordEntry], band: Band, vertical: bool) -> None:
-        self._store, self._band = store, band
-        self._entries = [entry for entry in entries if not unfit(entry, band, vertical)]
-        self._audible: dict[str, bool] = {}
-        if not self._entries:
-            several = f"None of the {len(entries)} records can be the {band.name} donor. " * (
-                len(entries) > 1
-            )
-            raise InputError(f"{several}Record {entries[0].name} {unfit(entries[0], band, vertical)}.")
 
-    def best(self, magnitude: float, distance_km: float) -> RecordEntry:
-        """The nearest to the scenario; for the short band, the nearest from rock if there is any."""
+def rank_donors(
+    records: Sequence[R], band: str, magnitude_jma: float, distance_km: float, *, vertical: bool = False
+) -> list[R]:
+    """The records that can serve one band, the likest to the scenario first, as Iai and Tsuchida advise.
 
-        def rank(entry: RecordEntry) -> tuple[bool, float, bool, str]:
-            unlike = remoteness(entry, magnitude, distance_km)
-            return self._band is SHORT and not on_rock(entry), unlike, not on_rock(entry), entry.id
+    Half a magnitude counts as much as a factor of 2 in distance. For the short band, records from a borehole
+    or class I ground come before all others. If none can serve, the error says why.
 
-        for entry in sorted(self._entries, key=rank):
-            if entry.id not in self._audible:
-                horizontals = self._store.record(entry.id).horizontals
-                self._audible[entry.id] = all(np.ptp(component.samples) for component in horizontals)
-            if self._audible[entry.id]:
-                return entry
-        raise InputError(
-            f"Record {self._entries[0].name} has a silent horizontal; choose another {self._band.name} donor."
-        )
+    Args:
+        band: short, middle or long.
+        distance_km: From the scenario's epicentre to the site.
+        vertical: Whether a donor needs a vertical component.
+    """
+    require_choice("band", band, BandName)
+    if not records:
+        raise InputError(f"There is no record to choose the {band} donor from.")
+    if not (fit := [record for record in records if not unfit(record, BANDS[band], vertical)]):
+        several = f"None of the {len(records)} records can be the {band} donor. " * (len(records) > 1)
+        raise InputError(f"{several}Record {records[0].name} {unfit(records[0], BANDS[band], vertical)}.")
+
+    def rank(record: R) -> tuple[bool, float, bool, str]:
+        unlike = remoteness(record, magnitude_jma, distance_km)
+        return band == "short" and not on_rock(record), unlike, not on_rock(record), record.id
+
+    return sorted(fit, key=rank)
 
 
 def description(header: Header) -> str:
@@ -65,7 +61,7 @@ def description(header: Header) -> str:
     )
 
 
-def doubts(
+def donor_warnings(
     donor: Donor, scaled: ScaledBand, magnitude: float, distance_km: float, short_gal: float
 ) -> Iterator[str]:
     """Worded alike for every site, so that each is said once."""

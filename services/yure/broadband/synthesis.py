@@ -1,16 +1,17 @@
 """Iai and Tsuchida's synthesis: three scaled records and a fault model, each in its own band, added up."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from yure.broadband.bands import BANDS, FAULT_TAPER_S, fault_gain
-from yure.broadband.donors import Donor
+from yure.broadband.donors import Donor, ScaledBand
 from yure.broadband.haskell import fault_motion
 from yure.broadband.peaks import noda_uwabe_gal, surface_wave_cm, tsuboi_cm
+from yure.broadband.ranking import donor_warnings
 from yure.errors import InputError
 from yure.record import Floats
 from yure.signal.filters import cosine_ramp
@@ -23,6 +24,13 @@ _FILTER_PADDING_S = 400.0  # the transition from 30 to 50 s rings for minutes
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
+    """The earthquake that `synthesise` makes a motion of.
+
+    Args:
+        magnitude_jma: M_J, from 6 to 8.5, which sets the short and middle bands.
+        magnitude_surface: M_S, which sets the long band.
+    """
+
     fault: Fault
     magnitude_jma: float
     magnitude_surface: float
@@ -44,18 +52,7 @@ class Scenario:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScaledBand:
-    acceleration_gal: Floats
-    rotation_deg: float | None  # clockwise; None where the donor's direction is not known
-    donor_peak: float  # on the band's instrument, after rotation
-    factor: float
-    shift_s: float  # when the donor's first sample falls
-    cut_share: float  # of the band's energy, lost where the motion ends before the donor does
-    early_share: float  # lost because it would have come before the P arrival
-
-
-@dataclass(frozen=True, kw_only=True)
-class Synthesis:
+class BroadbandMotion:
     """Rows are north, east and perhaps up. Time 0 is the P arrival."""
 
     recorded: dict[str, ScaledBand]
@@ -64,6 +61,7 @@ class Synthesis:
     offset_cm: Floats
     p_arrival_s: float  # after the rupture begins
     s_arrival_s: float
+    warnings: list[str]
 
     @property
     def acceleration_gal(self) -> Floats:
@@ -79,8 +77,19 @@ def synthesise(
     ground_coefficient: float = 1.0,
     half_space_offset: bool = False,
     allow_source_region: bool = False,
-) -> Synthesis:
-    """The motion on engineering bedrock, from one donor for each band, at the donors' time step."""
+) -> BroadbandMotion:
+    """A motion on engineering bedrock from the permanent offset down to 0.02 s (Iai and Tsuchida, 1980).
+
+    Each donor is rotated, scaled to its band's formula and aligned on the S arrival; the fault model gives the
+    longest band. The result has the donors' time step. Read its `warnings`.
+
+    Args:
+        donors: One for each of the short, middle and long bands.
+        duration_s: From the P arrival, which is time 0.
+        ground_coefficient: K, as in `tsuboi_cm`.
+        half_space_offset: As in `fault_motion`.
+        allow_source_region: Accept a site inside the fault's outline, which the paper rules out.
+    """
     check_site(scenario, site, duration_s, allow_source_region)
     alike = len({(donor.time_step_s, len(donor.displacement_cm)) for donor in donors}) == 1
     if sorted(donor.band.name for donor in donors) != sorted(BANDS) or not alike:
@@ -92,13 +101,16 @@ def synthesise(
     targets = scenario.targets(site, ground_coefficient)
     p_s, s_s = fault.first_arrival_s(site, fault.vp_km_s), fault.first_arrival_s(site, fault.vs_km_s)
     fault_gal, offset_cm = _fault_band(fault, site, p_s, time_s, half_space_offset)
-    return Synthesis(
-        recorded={
-            donor.band.name: _recorded_band(
-                donor, _rotation_deg(donor, fault, site), targets[donor.band.name], s_s - p_s, time_s
-            )
-            for donor in donors
-        },
+    recorded, warnings = {}, []
+    if step_s > 0.02:
+        warnings.append(f"This time step carries no period below {2.5 * step_s:g} s. Use 0.01 s.")
+    for donor in donors:
+        name, turn_deg = donor.band.name, _rotation_deg(donor, fault, site)
+        scaled = recorded[name] = _recorded_band(donor, turn_deg, targets[name], s_s - p_s, time_s)
+        warnings += donor_warnings(donor, scaled, scenario.magnitude_jma, site.distance_km, targets["short"])
+    return BroadbandMotion(
+        recorded=recorded,
+        warnings=[*warnings, *_site_warnings(fault, site)],
         fault_gal=fault_gal[:rows],
         targets=targets,
         offset_cm=offset_cm[:rows],
@@ -117,6 +129,16 @@ def check_site(scenario: Scenario, site: Site, duration_s: float, allow_source_r
     if duration_s < (least_s := scenario.shortest_duration_s(site)):
         raise InputError(
             f"The offset has not settled by {duration_s:g} s. Set duration_s to {math.ceil(least_s)} or more."
+        )
+
+
+def _site_warnings(fault: Fault, site: Site) -> Iterator[str]:
+    if fault.lies_under(site):
+        yield f"Site {site.label} is in the source region, where the formulas overstate the peaks."
+    elif site.distance_km < max(*fault.half_sides_km, fault.centre_depth_km) - 1e-3:
+        yield (
+            f"Site {site.label} is nearer the epicentre than the fault's depth or half its size. The "
+            "formulas take the source as a shallow point, so they overstate targets.middle_cm and long_cm."
         )
 
 

@@ -20,7 +20,7 @@ from yure.figures.style import (
 )
 from yure.phase import NAKAO
 from yure.phase.delay import BAND_CENTRES_HZ, RUNNING_HZ
-from yure.phase.model import Spread
+from yure.phase.model import DelaySpread
 
 Curve = tuple[str, str, Sequence[float], Sequence[float]]  # its name, its colour, and μ and S in each band
 
@@ -46,7 +46,7 @@ def delays_by_band(title: str, curves: Sequence[Curve]) -> Figure:
     return drawn
 
 
-def spread_against_mean(mean_s: ArrayLike, std_s: ArrayLike, fitted: Spread | None = None) -> Figure:
+def spread_against_mean(mean_s: ArrayLike, std_s: ArrayLike, fitted: DelaySpread | None = None) -> Figure:
     ends = np.array([0, np.max(mean_s)])
     traces = [markers(mean_s, std_s, "Horizontal components")]
     for name, spread, colour, dash in (

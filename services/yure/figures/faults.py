@@ -1,5 +1,8 @@
 """A fault in plan, with its sites."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from yure.figures.style import (
@@ -15,19 +18,18 @@ from yure.figures.style import (
     numbers,
     text,
 )
-from yure.kinds.core.kind import StepView
-from yure.source.fault import Site
+from yure.source.fault import Fault, Site
 
 _MOST_LABELLED = 30
 
 
-def plan(view: StepView) -> Figure:
+def plan(fault: Fault, every_item: Sequence[Any]) -> Figure:
     """With an arrow for each site's permanent offset."""
-    items = list({item.site: item for item in reversed(view.items)}.values())  # of a sweep, the first case
-    corners = view.parameters.fault.built().corners_km
+    items = list({item.site: item for item in reversed(every_item)}.values())  # of a sweep, the first case
+    corners = fault.corners_km
     outline, top = (
         corners[[0, 1, 2, 3, 0]],
-        corners[:2] if "top" in view.parameters.fault.first_corner else corners[2:],
+        corners[:2] if "top" in fault.first_corner else corners[2:],
     )
     north, east, _ = np.array([Site(item.distance_km, item.azimuth_deg).position_km for item in items]).T
     offsets = np.array([(item.offset_cm["ew"], item.offset_cm["ns"]) for item in items])

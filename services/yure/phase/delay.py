@@ -1,6 +1,5 @@
 """Group delay: when each frequency arrives after the first motion (Nakao, Tamura and Matsumoto)."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,9 +8,9 @@ import scipy
 from numpy.typing import NDArray
 
 from yure.errors import InputError, require_choice
-from yure.record import Floats, Record
+from yure.record import Floats, Record, checked_series
 from yure.signal.integration import acceleration
-from yure.signal.picking import onset_index, pick_first_motion
+from yure.signal.picking import onset_index
 
 Estimator = Literal["phase_difference", "weighted_derivative"]
 
@@ -27,7 +26,10 @@ _SHORTEST_S = 2.5  # of a transform that gives every band two delays
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Delays:
-    """The mean μ and standard deviation S of group delay, over 0.2-10 Hz and in each band."""
+    """The mean μ and standard deviation S of group delay, in seconds after the first motion.
+
+    `mean_s` and `std_s` are over 0.2-10 Hz. The others have a value for each band: 0.2-1, 1-2, … 9-10 Hz.
+    """
 
     mean_s: float
     std_s: float
@@ -36,7 +38,7 @@ class Delays:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Window:
+class DelayWindow:
     """The part of a component whose phase is measured."""
 
     samples: Floats
@@ -54,8 +56,15 @@ class Window:
         return _padded_count(self.samples.size) * self.time_step_s
 
 
-def record_window(record: Record, name: str, start_s: float, duration_s: float | None = None) -> Window:
-    """A component's acceleration from `start_s`: for `duration_s`, or else until it has died down."""
+def record_window(record: Record, name: str, start_s: float, duration_s: float | None = None) -> DelayWindow:
+    """The part of one component's acceleration, in gal, whose phase is measured.
+
+    Args:
+        name: Of the component.
+        start_s: From the record's start; usually `first_motion_s(record)`.
+        duration_s: By default the paper's rule: until, after the peak, seven half-cycle peaks in a row are at
+            most 5% of it.
+    """
     series = record[name].samples if record.quantity == "counts" else acceleration(record, name)
     step = record.time_step_s
     if not start_s >= 0 or not (duration_s is None or duration_s > 0):
@@ -72,7 +81,7 @@ def record_window(record: Record, name: str, start_s: float, duration_s: float |
         count = round(duration_s / step)
         complete = count <= samples.size
     share = float(samples[:count] @ samples[:count] / (samples @ samples))
-    return Window(
+    return DelayWindow(
         samples=samples[:count], time_step_s=step, start_s=start * step, complete=complete, energy_share=share
     )
 
@@ -89,6 +98,11 @@ def _shaking_count(samples: Floats) -> tuple[int, bool]:
     return peak + int(np.append(starts, after.size)[loud[lulls[0]] + _QUIET_PEAKS + 1]), True
 
 
+def _refuse_record(samples: Floats) -> None:
+    if isinstance(samples, Record):
+        checked_series(samples, samples.time_step_s, "yure.phase.record_delays")
+
+
 def _padded_count(count: int) -> int:
     return 1 << (count - 1).bit_length()
 
@@ -96,11 +110,16 @@ def _padded_count(count: int) -> int:
 def group_delay(
     samples: Floats, time_step_s: float, estimator: Estimator = "phase_difference"
 ) -> tuple[Floats, Floats, Floats]:
-    """Frequencies (Hz), the delay at each (s after the first sample), and the weight that each is given.
+    """Frequencies (Hz), the delay −dφ/dω at each (s after the first sample), and the weight of each.
 
     The samples are padded to the next power of two, of length T, and no further: a small negative
     difference of phase is a delay of nearly T, so more padding would inflate the spread.
+
+    Args:
+        estimator: `phase_difference` takes the phase between neighbouring bins, as Nakao and others do.
+            `weighted_derivative` takes the exact derivative, weighted by power.
     """
+    _refuse_record(samples)
     require_choice("estimator", estimator, Estimator)
     count = _padded_count(samples.size)
     spectrum, frequency_hz = scipy.fft.rfft(samples, count), scipy.fft.rfftfreq(count, time_step_s)
@@ -121,7 +140,13 @@ def band_numbers(frequency_hz: Floats) -> NDArray[np.intp]:
 
 
 def measure_delays(samples: Floats, time_step_s: float, estimator: Estimator = "phase_difference") -> Delays:
-    """μ and S of a window that starts at the first motion."""
+    """The mean and spread of `group_delay`, over 0.2-10 Hz and by band. `record_delays` takes a whole record.
+
+    Args:
+        samples: A window that starts at the first motion, and is longer than 1.28 s.
+        time_step_s: 0.05 s at most.
+    """
+    _refuse_record(samples)
     if time_step_s * BAND_EDGES_HZ[-1] > 0.5 + 1e-9:
         raise InputError(
             f"Group delay is measured up to 10 Hz, which a step of {time_step_s:g} s cannot carry."
@@ -147,31 +172,6 @@ def measure_delays(samples: Floats, time_step_s: float, estimator: Estimator = "
     )
 
 
-def horizontal_delays(record: Record, estimator: Estimator, warnings: list[str]) -> dict[str, Delays]:
-    """Of each horizontal component, in the paper's window."""
-    if not record.horizontals:
-        raise InputError(f"Record {record.name} has no horizontal component.")
-    pick = pick_first_motion(record)
-    windows = {c.name: record_window(record, c.name, pick.time_s) for c in record.horizontals}
-    warnings += filter(None, [pick.doubt])
-    warnings += [doubt for name, window in windows.items() for doubt in window_doubts(record, name, window)]
-    return {name: measure_delays(w.samples, w.time_step_s, estimator) for name, w in windows.items()}
-
-
-def window_doubts(
-    record: Record, name: str, window: Window, *, start_given: bool = False, length_given: bool = False
-) -> Iterator[str]:
-    if not (start_given or window.start_s or record.origin == "generated"):
-        yield f"Record {record.name} has no clear first motion, so its delays count from its first sample."
-    if not window.complete:
-        yield f"Record {record.name} ends before its window does, so its delays may be too short."
-    if not length_given and window.energy_share < LEAST_ENERGY_SHARE:
-        yield (
-            f"The window of {record.name} {name} ends in a lull after {window.duration_s:.3g} s, with only "
-            f"{window.energy_share:.0%} of its energy, so its delays may be too short."
-        )
-
-
 def delays_of_motion(
     samples: Floats, time_step_s: float, estimator: Estimator, *, pick: bool = True
 ) -> Delays:
@@ -189,9 +189,12 @@ def mean_delays(several: list[Delays]) -> Delays:
 def running_spectrum(samples: Floats, time_step_s: float, times_s: Floats, frequency_hz: Floats) -> Floats:
     """Fourier amplitude (cm/s) through a Hann window centred on each time: frequencies by times.
 
-    The window is four times the spacing of the times long, and each value is the root mean square
-    over the spacing of the frequencies.
+    Args:
+        samples: Acceleration in gal.
+        times_s: Evenly spaced. The window is four spacings long.
+        frequency_hz: Evenly spaced. Each value is the root mean square over one spacing.
     """
+    _refuse_record(samples)
     half = max(round(2 * (times_s[1] - times_s[0]) / time_step_s), 2)
     centres = np.round(times_s / time_step_s).astype(np.intp)
     padded = np.pad(samples, (half, max(centres[-1] + half - samples.size, 0)))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import TypeAdapter
 
-from yure.attenuation.relation import range_warnings
+from yure.attenuation.prediction import range_warnings
 from yure.errors import InputError
 from yure.model import Model
 from yure.phase.delay import BAND_CENTRES_HZ, BAND_EDGES_HZ, Delays, Estimator
@@ -31,7 +31,7 @@ TERMS: dict[str, Callable[[Any, Any, Any, Any], Any]] = {
 
 
 @dataclass(frozen=True)
-class Spread:
+class DelaySpread:
     """The standard deviation of group delay against its mean: S = alpha μ + beta."""
 
     alpha: float
@@ -46,7 +46,7 @@ class Spread:
 class DelayRelation:
     ground_class: GroundClass | None  # None for all ground
     coefficients: dict[str, float]  # of the mean, by the names in TERMS
-    spread: Spread
+    spread: DelaySpread
     ranges: dict[str, tuple[float, float]]
     covariance: dict[str, dict[str, float]] | None = None
 
@@ -84,7 +84,12 @@ class PredictedDelays:
 
 @dataclass(frozen=True)
 class GroupDelayModel:
-    """A relation for all ground, and perhaps one for each class."""
+    """The mean and spread of group delay for any magnitude and distance, such as `NAKAO`.
+
+    Args:
+        relations: One for all ground, and perhaps one for each class, from `fit_delays`.
+        estimator: How its delays were measured, and so how a synthetic motion's are checked.
+    """
 
     name: str
     relations: list[DelayRelation]
@@ -161,11 +166,11 @@ def _adapter() -> TypeAdapter[GroupDelayModel]:
 
 # Tables 5 and 2 of Nakao, Tamura and Matsumoto, with the sign of the mean turned. All classes share the mean.
 _MEAN = {"intercept": -23.534, "magnitude": 2.844, "log_distance": 11.65, "magnitude_log_frequency": -0.573}
-_SPREADS: dict[GroundClass | None, Spread] = {
-    None: Spread(0.503, 1.323, 0.827),
-    1: Spread(0.523, 0.446, 0.855),
-    2: Spread(0.447, 2.114, 0.790),
-    3: Spread(0.630, -0.184, 0.875),
+_SPREADS: dict[GroundClass | None, DelaySpread] = {
+    None: DelaySpread(0.503, 1.323, 0.827),
+    1: DelaySpread(0.523, 0.446, 0.855),
+    2: DelaySpread(0.447, 2.114, 0.790),
+    3: DelaySpread(0.630, -0.184, 0.875),
 }
 NAKAO = GroupDelayModel(
     "nakao",
@@ -175,4 +180,10 @@ NAKAO = GroupDelayModel(
         )
         for ground_class, spread in _SPREADS.items()
     ],
+)
+
+
+NAKAO_SOURCE = (
+    "Nakao, Tamura and Matsumoto, 群遅延時間を用いた地震動の位相特性に関する検討 "
+    "(the phase of ground motion seen through group delay time)"
 )

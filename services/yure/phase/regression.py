@@ -10,7 +10,7 @@ import numpy as np
 from yure.attenuation.regression.linear import Undetermined, correlation, least_squares, require_determined
 from yure.errors import InputError, require_choice
 from yure.phase.delay import BAND_CENTRES_HZ, BAND_COUNT, Delays
-from yure.phase.model import NAKAO, TERMS, DelayRelation, Spread
+from yure.phase.model import NAKAO, TERMS, DelayRelation, DelaySpread
 from yure.record import Floats, GroundClass
 
 FrequencyTerm = Literal["magnitude", "distance", "depth"]
@@ -26,7 +26,13 @@ _FEWEST = 5  # components: one more than a band form's coefficients
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DelayObservation:
-    """One component's delays, and its scenario."""
+    """One component's delays and its scenario, as `fit_delays` takes them.
+
+    Args:
+        delays: From `measure_delays`.
+        distance_km: From the epicentre.
+        depth_km: Of the focus; needed only by forms that use it.
+    """
 
     delays: Delays
     magnitude: float
@@ -69,9 +75,15 @@ def fit_delays(
     fixed: Mapping[str, float] | None = None,
     ground_class: GroundClass | None = None,
 ) -> DelayFit:
-    """Rank the forms of the mean, fit the three forms by band, and fit the spread to the mean.
+    """Regress group delay on magnitude M, distance X and frequency f, as Nakao, Tamura and Matsumoto do.
 
-    Forms that the data cannot determine are left out. `fixed` holds coefficients of the forms by band.
+    The adopted form is μ = a + b M + c log10 X + d M log10(f + 0.5), with a spread S = α μ + β. Other forms are
+    ranked beside it, less those that the data cannot determine. `fit_delay_model` starts from records.
+
+    Args:
+        frequency_term: What multiplies log10(f + 0.5): magnitude, distance or depth.
+        fixed: Coefficients of the forms by band to hold.
+        ground_class: What the relation is labelled with.
     """
     require_form(frequency_term, fixed or {})
     if len(observations) < _FEWEST:
@@ -101,7 +113,7 @@ def fit_delays(
     relation = DelayRelation(
         ground_class=ground_class,
         coefficients=band_forms[frequency_term].coefficients,
-        spread=Spread(alpha, beta_s, correlation(mean_s, std_s)),
+        spread=DelaySpread(alpha, beta_s, correlation(mean_s, std_s)),
         ranges={name: (float(values.min()), float(values.max())) for name, values in used},
         covariance=covariance,
     )

@@ -10,7 +10,14 @@ import scipy
 from numpy.typing import NDArray
 
 from yure.errors import InputError
-from yure.phase.delay import BAND_CENTRES_HZ, BAND_COUNT, Window, band_numbers, delays_of_motion, mean_delays
+from yure.phase.delay import (
+    BAND_CENTRES_HZ,
+    BAND_COUNT,
+    DelayWindow,
+    band_numbers,
+    delays_of_motion,
+    mean_delays,
+)
 from yure.phase.model import PredictedDelays
 from yure.record import Floats
 from yure.signal.filters import butterworth_gain
@@ -18,7 +25,9 @@ from yure.signal.integration import Motion, integrate
 from yure.signal.random_streams import generator
 
 Spectrum = NDArray[np.complex128]
-Amplitude = Window | Callable[[Floats], Floats]  # a record's window, or cm/s as a function of frequency in Hz
+Amplitude = (
+    DelayWindow | Callable[[Floats], Floats]
+)  # a record's window, or cm/s as a function of frequency in Hz
 
 LOW_CUT_HZ = 0.1
 _PILOTS, _ROUNDS = 20, 5  # motions in each round of calibrating an envelope
@@ -27,7 +36,7 @@ _PILOT_SEED = 2**63  # beyond any that a user can give
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Synthesis:
+class PhaseSynthesis:
     """Call it with a random generator for one motion, in gal, whose first motion is at time 0."""
 
     time_step_s: float
@@ -66,8 +75,16 @@ class Synthesis:
 
 def paper_synthesis(
     amplitude: Amplitude, delays: PredictedDelays, time_step_s: float, low_cut_hz: float = LOW_CUT_HZ
-) -> Synthesis:
-    """One normal delay for each frequency bin, summed into a phase (Nakao, Tamura and Matsumoto)."""
+) -> PhaseSynthesis:
+    """One normal delay for each frequency bin, summed into a phase (Nakao, Tamura and Matsumoto).
+
+    Call the result with a NumPy random generator for one motion, in gal.
+
+    Args:
+        amplitude: A `record_window`, or a function from frequency (Hz) to Fourier amplitude (cm/s).
+        delays: From a `GroupDelayModel`'s `predict`.
+        low_cut_hz: Amplitude below this is taken out.
+    """
     period_s = paper_duration_s(amplitude, delays)
     count = round(period_s / time_step_s)
     frequency_hz = np.arange(count // 2 + 1) / period_s
@@ -83,7 +100,7 @@ def paper_synthesis(
         delay_s = mean_s + std_s * random.standard_normal(bands.size)
         return size * np.exp(-2j * np.pi / period_s * np.append(0, np.cumsum(delay_s)))
 
-    return Synthesis(
+    return PhaseSynthesis(
         time_step_s=time_step_s,
         transform_count=count,
         count=count,
@@ -97,7 +114,7 @@ def paper_duration_s(amplitude: Amplitude, delays: PredictedDelays) -> float:
 
     The shaking lasts about π S² / T, so the output's length and time step must have no say in it.
     """
-    period_s = amplitude.padded_s if isinstance(amplitude, Window) else 2.56
+    period_s = amplitude.padded_s if isinstance(amplitude, DelayWindow) else 2.56
     while period_s < (delays.mean_s + 3 * delays.std_s).max():
         period_s *= 2
     return period_s
@@ -105,11 +122,18 @@ def paper_duration_s(amplitude: Amplitude, delays: PredictedDelays) -> float:
 
 def envelope_synthesis(
     amplitude: Amplitude, delays: PredictedDelays, time_step_s: float, low_cut_hz: float = LOW_CUT_HZ
-) -> Synthesis:
+) -> PhaseSynthesis:
     """White noise under an envelope for each band, through a causal filter with the smoothed amplitude.
 
     The delays that are measured on noise are not simply its envelope's moments: they depend on the window
     and wrap around. So the envelopes are adjusted on pilot motions until those measure as `delays`.
+
+    Call the result with a NumPy random generator for one motion, in gal.
+
+    Args:
+        amplitude: A `record_window`, or a function from frequency (Hz) to Fourier amplitude (cm/s).
+        delays: From a `GroupDelayModel`'s `predict`.
+        low_cut_hz: Amplitude below this is taken out.
     """
     noise = _ShapedNoise(amplitude, delays, time_step_s, low_cut_hz)
     asked, warnings = delays.pooled, []
@@ -171,7 +195,7 @@ class _ShapedNoise:
         envelopes = np.maximum(envelopes, _P_WAVE * envelopes.max(axis=1, keepdims=True) * (scaled < 1))
         return envelopes / np.linalg.norm(envelopes, axis=1, keepdims=True)
 
-    def synthesis(self, centre_s: Floats, width_s: Floats) -> Synthesis:
+    def synthesis(self, centre_s: Floats, width_s: Floats) -> PhaseSynthesis:
         # Single precision halves the transforms' time. Its rounding is white, and is filtered with the noise.
         padded = np.zeros((BAND_COUNT, self.transform_count), np.float32)
         padded[:, : self.count] = self.envelopes(centre_s, width_s)
@@ -185,7 +209,7 @@ class _ShapedNoise:
             spectrum *= math.sqrt(self.energy / np.vdot(spectrum, spectrum).real)
             return spectrum
 
-        return Synthesis(
+        return PhaseSynthesis(
             time_step_s=self.time_step_s,
             transform_count=self.transform_count,
             count=self.count,
@@ -201,7 +225,7 @@ def envelope_duration_s(delays: PredictedDelays, low_cut_hz: float) -> float:
 
 def _amplitude_at(amplitude: Amplitude, frequency_hz: Floats) -> Floats:
     """For a window, the frequencies are the bins of its transform after padding."""
-    if not isinstance(amplitude, Window):
+    if not isinstance(amplitude, DelayWindow):
         return amplitude(frequency_hz)
     step = amplitude.time_step_s
     size = step * abs(scipy.fft.rfft(amplitude.samples, round(1 / (frequency_hz[1] * step))))
@@ -210,7 +234,7 @@ def _amplitude_at(amplitude: Amplitude, frequency_hz: Floats) -> Floats:
 
 def _smooth_amplitude_at(amplitude: Amplitude, frequency_hz: Floats) -> Floats:
     """A window's power is averaged twice over ±7% of frequency. Its fine detail is its own timing."""
-    if not isinstance(amplitude, Window):
+    if not isinstance(amplitude, DelayWindow):
         return amplitude(frequency_hz)
     step = amplitude.time_step_s
     count = 4 * scipy.fft.next_fast_len(amplitude.samples.size, real=True)

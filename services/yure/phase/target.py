@@ -6,7 +6,7 @@ import numpy as np
 
 from yure.matching import TargetSpectrum, match_spectrum, spectrum_misfit
 from yure.matching.match import Misfit
-from yure.phase.synthesis import Synthesis
+from yure.phase.synthesis import PhaseSynthesis
 from yure.record import Floats
 
 
@@ -38,7 +38,7 @@ def target_amplitude(
 
 
 def matched_motion(
-    synthesis: Synthesis,
+    synthesis: PhaseSynthesis,
     random: np.random.Generator,
     target: TargetSpectrum,
     period_range_s: tuple[float, float],

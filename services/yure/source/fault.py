@@ -1,13 +1,14 @@
 """A rectangular fault, and where a site lies from it. Vectors are north, east and down, in km."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from yure.errors import InputError, require_choice
+from yure.geodesy import distance_and_azimuth
 from yure.record import Floats
 
 Corner = Literal["bottom_start", "bottom_end", "top_start", "top_end"]
@@ -15,14 +16,24 @@ Corner = Literal["bottom_start", "bottom_end", "top_start", "top_end"]
 
 @dataclass(frozen=True)
 class Site:
-    """A point on the surface, seen from the epicentre, which is above the fault's centre."""
+    """A point on the surface, seen from the epicentre, which is above the fault's centre.
+
+    Args:
+        azimuth_deg: From the epicentre to the site, clockwise from north.
+        name: What warnings call it.
+    """
 
     distance_km: float
     azimuth_deg: float
+    name: str = ""
 
     def __post_init__(self) -> None:
         if not (0 <= self.distance_km < math.inf and math.isfinite(self.azimuth_deg)):
             raise InputError("A site needs a distance of 0 or more, and an azimuth.")
+
+    @property
+    def label(self) -> str:
+        return self.name or f"{self.distance_km:g} km {self.azimuth_deg:g} deg"
 
     @property
     def position_km(self) -> Floats:
@@ -32,9 +43,15 @@ class Site:
 
 @dataclass(frozen=True, kw_only=True)
 class Fault:
-    """Haskell's source: uniform slip that rises linearly, in a uniform medium. Angles are Aki and Richards'.
+    """Haskell's (1969) source: a buried rectangle of uniform slip that rises linearly, in a uniform medium.
 
     A point ξ along strike and η along dip from the first corner breaks at ξ/C1 + η/C2.
+
+    Args:
+        strike_deg: Clockwise from north, with the fault dipping to the right (Aki and Richards).
+        rake_deg: The hanging wall's direction of slip: 0 is left-lateral, and 90 a thrust.
+        rupture_speed_strike_km_s: C1.
+        rupture_speed_dip_km_s: C2.
     """
 
     length_km: float
@@ -143,3 +160,22 @@ class Fault:
         along, up, off = self.local_km(site)
         travel_s = np.sqrt((along_km - along) ** 2 + (up_km - up) ** 2 + off**2) / self.vs_km_s
         return float((self.rupture_time_s(along_km, up_km) + travel_s).max()) + self.rise_time_s
+
+
+def place_site(
+    fault: Fault, centre_deg: tuple[float, float], site_deg: tuple[float, float], name: str = ""
+) -> tuple[Fault, Site]:
+    """Put a fault and a site that are given by coordinates on one plane, whose north is the site's own.
+
+    Meridians converge, so the fault comes back turned by the change of azimuth along the great circle.
+
+    Args:
+        centre_deg: The latitude and longitude of the fault's centre.
+        site_deg: Those of the site.
+        name: What warnings call the site.
+    """
+    distance_km, outward_deg = distance_and_azimuth(*centre_deg, *site_deg)
+    back_deg = distance_and_azimuth(*site_deg, *centre_deg)[1]
+    arriving_deg = (back_deg + 180) % 360 if distance_km > 1e-6 else outward_deg
+    turned = replace(fault, strike_deg=fault.strike_deg + arriving_deg - outward_deg)
+    return turned, Site(distance_km, arriving_deg, name)

@@ -1,6 +1,5 @@
 """The data that a relation is fitted to or scored on."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,14 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yure.attenuation.measure import Measure
-from yure.attenuation.observed.expression import quoted
 from yure.attenuation.observed.variables import Codes, Faults, Labels, Mask, Variables
 from yure.errors import InputError
 from yure.record import Floats
-from yure.table import Table
 
-_COORDINATES = ("station_latitude_deg", "station_longitude_deg", "event_latitude_deg", "event_longitude_deg")
-_IMPLIED = ("magnitude", "distance_km", "depth_km", "event", "ground_class")
 _CLASSES = {"1": 1, "2": 2, "3": 3, "I": 1, "II": 2, "III": 3}
 
 
@@ -78,7 +73,7 @@ class Observations:
         if "ground_class" not in self.variables.roles:
             return np.zeros(len(self), dtype=np.intp)
         names, codes = self.variables.groups("ground_class")
-        classes = _classes(names)
+        classes = class_numbers(names)
         if -1 in classes:
             raise InputError(f"A ground class is 1, 2, 3, I, II or III, not '{names[classes.index(-1)]}'.")
         return np.array(classes, dtype=np.intp)[codes]
@@ -123,79 +118,6 @@ class Observations:
         return self.where(usable), dropped
 
 
-def _classes(labels: Labels) -> list[int]:
+def class_numbers(labels: Labels) -> list[int]:
     """0 for no label, and -1 for one that is no class."""
     return [_CLASSES.get(label.upper().removesuffix("種"), -1) if label else 0 for label in labels.tolist()]
-
-
-def table_variables(
-    tables: Sequence[Table], columns: Mapping[str, str], keep: str | None = None
-) -> Variables:
-    """The rows for which `keep` holds, with the roles in `columns`: a column or arithmetic for each.
-
-    A column that bears a role's own name needs no mention, except the station's. Without a distance,
-    it is the epicentral one from the four coordinates.
-    """
-    plain = Variables.of(tables)
-    roles = {role: role for role in _IMPLIED if role in plain}
-    if "ground_class" in roles and -1 in _classes(plain.groups("ground_class")[0]):  # another code's classes
-        del roles["ground_class"]
-    if "distance_km" not in columns and all(role in columns for role in _COORDINATES):
-        roles["distance_km"] = (
-            f"great_circle_km({', '.join(plain.checked(columns[c]) for c in _COORDINATES)})"
-        )
-    variables = Variables.of(
-        tables, roles | {r: text for r, text in columns.items() if r not in _COORDINATES}
-    )
-    if keep is not None:
-        variables = replace(variables, condition=(condition := variables.checked(keep)))
-        variables = variables.where(variables.numbers(condition) != 0)
-        if not len(variables):
-            raise InputError(f"No row meets the condition {keep!r}.")
-    return variables
-
-
-def observe_column(variables: Variables, value: str, measure: Measure, unit: str | None) -> Observations:
-    """The observations in one column, or in arithmetic on columns, converted from `unit`."""
-    if value == "value" and value not in variables:
-        some = ", ".join(list(variables.tables[0].columns)[:20])
-        raise InputError(
-            f"Say which column holds the measure, as in columns: {{value: …}}. There are {some}."
-        )
-    faults: Faults = {}
-    values = measure.factor_from(unit) * variables.numbers(variables.checked(value), faults)
-    return Observations(measure=measure, values=values, variables=variables, faults=faults)
-
-
-def observe_table(
-    tables: Table | Sequence[Table],
-    columns: Mapping[str, str],
-    unit: str | None,
-    *,
-    measure: Measure | None = None,
-) -> Observations:
-    """A flatfile's observations. `columns` has the keys of the `attenuation_fit` kind's `columns`."""
-    known = ("value", "station", *_IMPLIED, *_COORDINATES)
-    for role in sorted(columns.keys() - set(known)):
-        raise InputError(f"columns has no key {role!r}; it takes {', '.join(known)}.")
-    roles = {role: text for role, text in columns.items() if role != "value"}
-    variables = table_variables([tables] if isinstance(tables, Table) else tables, roles)
-    return observe_column(variables, columns.get("value", "value"), measure or Measure(), unit)
-
-
-def columns_by_period(variables: Variables, pattern: str) -> dict[float, str]:
-    """The columns whose names fit a pattern such as `T{period}S`, which finds T0.100S and T0_100S."""
-    before, _, after = pattern.partition("{period}")
-    fits = re.compile(rf"{re.escape(before)}(\d+(?:[._p]\d+)?){re.escape(after)}")
-    numbers = {
-        name: re.sub("[_p]", ".", m[1]) for name in variables.tables[0].columns if (m := fits.fullmatch(name))
-    }
-    # Where whole periods have decimals, as in T1_000, a name with none is something else: T90 is a duration.
-    padded = any("." in number and float(number).is_integer() for number in numbers.values())
-    found: dict[float, str] = {}
-    for name, number in numbers.items():
-        if float(number) and ("." in number or not padded):
-            found.setdefault(float(number), quoted(name))
-    if not found:
-        raise InputError(f"No column of {variables.tables[0].name} has a name like {pattern!r}.")
-    return dict(sorted(found.items()))

@@ -8,7 +8,8 @@ import numpy as np
 
 from yure.attenuation.events import event_labels
 from yure.attenuation.measure import SPECTRAL, Measure
-from yure.attenuation.observed.observations import Observations, table_variables
+from yure.attenuation.observed.observations import Observations
+from yure.attenuation.observed.tables import table_variables
 from yure.attenuation.observed.variables import Variables, parsed
 from yure.errors import InputError, suggest
 from yure.measures import (
@@ -36,7 +37,7 @@ _OF_ACCELERATION = {
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Reading:
+class RecordValues:
     """What a regression keeps of a record, so that the records need not be in memory together."""
 
     record_id: str
@@ -46,7 +47,7 @@ class Reading:
     values: dict[str, Floats]  # by component; one for each period
 
     @classmethod
-    def of(cls, record: Record, values: dict[str, Floats]) -> "Reading":
+    def of(cls, record: Record, values: dict[str, Floats]) -> "RecordValues":
         station, event, distance_km = record.station, record.event, record.distance_km
         known = distance_km is not None and event.depth_km is not None
         columns: dict[str, Cell] = {
@@ -66,7 +67,7 @@ class Reading:
 
 def read_record(
     record: Record, measure: Measure, periods_s: Sequence[float] = (), low_cut_hz: float | None = None
-) -> Reading:
+) -> RecordValues:
     """A measure of one record. Without `low_cut_hz`, only a raw record is filtered before integration."""
     step = record.time_step_s
     if measure.name == "other":
@@ -75,7 +76,7 @@ def read_record(
         if len(record.components) < 3:
             raise InputError(f"Record {record.name} lacks one of the three components that intensity needs.")
         gal = [ground_acceleration(record, name) for name in record.component_names]
-        return Reading.of(record, {"": np.array([jma_intensity(gal, step)])})
+        return RecordValues.of(record, {"": np.array([jma_intensity(gal, step)])})
 
     combination = "each" if measure.direction == "vertical" else measure.component or "each"
     names = ["ud"] if measure.direction == "vertical" else [c.name for c in record.horizontals]
@@ -97,7 +98,7 @@ def read_record(
             ).rotd50
         else:
             rotd50 = np.array(rotated_peak(*series)[:1])
-        return Reading.of(record, {"": rotd50})
+        return RecordValues.of(record, {"": rotd50})
     if measure.name in SPECTRAL:
         values = np.array([response_spectrum(x, step, periods_s, damping, response=response) for x in series])
     elif measure.name in _OF_ACCELERATION:
@@ -107,8 +108,8 @@ def read_record(
     # A dead channel holds only its offset's rounding error, whose logarithm would swamp a fit.
     values[[np.ptp(record[name].samples) == 0 for name in names]] = 0
     if combination == "each":
-        return Reading.of(record, dict(zip(names, values, strict=True)))
-    return Reading.of(
+        return RecordValues.of(record, dict(zip(names, values, strict=True)))
+    return RecordValues.of(
         record, {"": values.max(axis=0) if combination == "larger" else np.sqrt(values.prod(axis=0))}
     )
 
@@ -120,7 +121,7 @@ def _series(record: Record, name: str, measure: Measure, low_cut_hz: float | Non
     return motion.velocity_cm_s if measure.name == "pgv" else motion.displacement_cm
 
 
-def readings_table(readings: Sequence[Reading]) -> Table:
+def readings_table(readings: Sequence[RecordValues]) -> Table:
     """A row for each component of each reading, with its earthquake."""
     events = event_labels([reading.event for reading in readings])
     rows = [
@@ -133,7 +134,10 @@ def readings_table(readings: Sequence[Reading]) -> Table:
 
 
 def observe_readings(
-    readings: Sequence[Reading], measure: Measure, periods_s: Sequence[float] = (), keep: str | None = None
+    readings: Sequence[RecordValues],
+    measure: Measure,
+    periods_s: Sequence[float] = (),
+    keep: str | None = None,
 ) -> list[Observations]:
     """The observations at each period, or the one set of a measure that has none."""
     variables = table_variables([readings_table(readings)], {"station": "station"}, keep)
@@ -152,7 +156,15 @@ def observe_readings(
 
 
 def observe_records(records: Iterable[Record], *, measure: Measure | None = None) -> Observations:
-    """One measure of some records; by default, the peak acceleration of each horizontal component."""
+    """Measure some records, to fit a relation to them or score one on them.
+
+    Magnitudes, distances and stations come from their headers. Records that are near in origin time, place and
+    magnitude count as one earthquake.
+
+    Args:
+        records: Taken one at a time, so a generator saves memory.
+        measure: By default, the peak acceleration of each horizontal component.
+    """
     measure = measure or Measure(component="each")
     periods_s = [measure.period_s] if measure.period_s else []
     if (measure.name in SPECTRAL) != bool(periods_s):

@@ -10,8 +10,9 @@ from yure.attenuation.forms import linear_form
 from yure.attenuation.measure import Measure
 from yure.attenuation.observed.observations import Dropped, Observations
 from yure.attenuation.observed.variables import Codes
-from yure.attenuation.published.table import JRA_1990
-from yure.attenuation.regression.fitting import Fit, fit_relation
+from yure.attenuation.prediction import GroundMotionRelation, band_deviations
+from yure.attenuation.published.jra_1990 import JRA_1990
+from yure.attenuation.regression.fitting import RelationFit, fit_relation
 from yure.attenuation.regression.linear import correlation, least_squares
 from yure.attenuation.relation import Relation, Term
 from yure.errors import InputError
@@ -91,6 +92,8 @@ class Residuals:
     event_terms: Floats | None = None  # of each row
     station_terms: Floats | None = None
     dropped: Sequence[Dropped] = ()
+    model_sigma: float | Floats | None = None  # that the model claims, perhaps for each row
+    warnings: Sequence[str] = ()
 
     @classmethod
     def of(cls, relation: Relation, used: Observations) -> "Residuals":
@@ -116,6 +119,12 @@ class Residuals:
             rms=float(np.sqrt(np.mean(self.total**2))),
             correlation=correlation(self.used.levels - self.total, self.used.levels),
         )
+
+    def share_in_band(self, probability: float) -> float | None:
+        """Of the rows, inside the model's band that should hold a share `probability`."""
+        if self.model_sigma is None or not np.any(self.model_sigma):
+            return None
+        return float(np.mean(abs(self.total) <= band_deviations(probability) * self.model_sigma))
 
     def magnitude_trend(self) -> Trend | None:
         """Of the earthquakes' mean residuals, so that a well-recorded one counts once."""
@@ -171,17 +180,38 @@ def _trend(x: Floats, y: Floats, groups: Codes) -> Trend | None:
     return Trend(slope, error, float(2 * scipy.special.stdtr(freedom, -abs(slope) / max(error, 1e-300))))
 
 
-def residuals_on(relation: Relation, observations: Observations) -> Residuals:
-    """A relation's median against any observations of its measure."""
-    form = relation.form
-    if lacking := [name for name in form.variables if name not in observations.variables]:
-        raise InputError(f"The model needs {', '.join(lacking)}, which the data lack. See `columns`.")
-    length = {form.length: relation.coefficients[form.length]} if form.length else {}
-    used, dropped = observations.screened([*form.terms.values(), form.base], [], length)
-    return Residuals(used=used, total=used.levels - relation.level(used.variables), dropped=dropped)
+def residuals_on(relation: GroundMotionRelation, observations: Observations) -> Residuals:
+    """Score a relation, fitted or published, on any observations of its measure.
+
+    A residual is log10(observed / median), with no event or station term. Rows that lack something that the
+    relation needs are left out, and listed in the result's `dropped`.
+
+    Args:
+        relation: One of a model's, from its `select`.
+        observations: From `observe_records` or `observe_table`.
+    """
+    rows = relation.predict_rows(observations)
+    total = rows.used.levels - rows.level
+    return Residuals(
+        used=rows.used, total=total, dropped=rows.dropped, model_sigma=rows.sigma, warnings=rows.warnings
+    )
 
 
-def split_residuals(residuals: Residuals, station_terms: bool) -> tuple[Residuals, Fit]:
+def rows_of_class(
+    name: str, ground_class: GroundClass, observations: Observations, warnings: list[str]
+) -> Observations | None:
+    """What one class's relation is scored on: its own stations, or all if no class is known."""
+    if not (classes := observations.ground_classes()).any():
+        warnings.append(f"No ground class is known, so each of {name}'s is scored on all the data.")
+        return observations
+    if ground_class not in classes:
+        return None
+    if unknown := np.count_nonzero(classes == 0):
+        warnings.append(f"{name} is not scored on rows with no ground class: {unknown} of {classes.size}.")
+    return observations.where(classes == ground_class)
+
+
+def split_residuals(residuals: Residuals, station_terms: bool) -> tuple[Residuals, RelationFit]:
     """Residuals as a bias, event terms, perhaps station terms, and a remainder, by REML."""
     values = replace(residuals.used, measure=Measure(name="other", linear=True), values=residuals.total)
     fit = fit_relation(values, linear_form([]), "reml", station_terms=station_terms)
@@ -217,10 +247,13 @@ def compare_with_code(
     return scores
 
 
-def cross_validate(fit: Fit) -> CrossValidation:
-    """The error on earthquakes that the fit has not seen.
+def cross_validate(fit: RelationFit) -> CrossValidation:
+    """The error, in log10, on earthquakes that the fit has not seen.
 
     Each earthquake is left out in turn or, of more than thirty, every thirtieth. The median alone predicts.
+
+    Args:
+        fit: From `fit_relation`, on rows whose earthquakes are known.
     """
     used, relation = fit.used, fit.relation
     if used.event_codes() is None:

@@ -19,7 +19,7 @@ _LEAST_PHI = 0.02  # of the terms' scatter; the likelihood is all but flat from 
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Fit:
+class RelationFit:
     """A relation, how well it fits, and the rows that it was fitted to."""
 
     relation: Relation
@@ -43,8 +43,18 @@ def fit_relation(
     method: Method = "least_squares",
     *,
     station_terms: bool = False,
-) -> Fit:
-    """Fit a form, by default Kawashima's. `ml` and `reml` can cross station terms with their event terms."""
+) -> RelationFit:
+    """Fit an attenuation relation to observations, in log10.
+
+    Rows that lack something are left out, and listed in the result's `dropped`.
+
+    Args:
+        observations: From `observe_records` or `observe_table`.
+        form: `kawashima()`, the default; `joyner_boore()`; or a `linear_form`.
+        method: `least_squares` pools the rows, as the Hokkaido paper does. `two_stage` is Joyner and Boore's
+            (1981). `ml` and `reml` fit a random term for each earthquake.
+        station_terms: With `ml` or `reml`, a random term for each station too.
+    """
     require_choice("method", method, Method)
     form = _in_roles(form or kawashima(), observations)
     if station_terms and method not in ("ml", "reml"):
@@ -93,7 +103,7 @@ def fit_relation(
             for name, _ in parsed(text).words
         },
     )
-    return Fit(
+    return RelationFit(
         relation=relation,
         method=method,
         used=used,
@@ -102,7 +112,7 @@ def fit_relation(
         log_likelihood=spread.log_likelihood,
         aic=spread.aic,
         on_boundary=on_boundary,
-        warnings=[*problem.doubts(trial), *(_boundary_warning(name, coefficients) for name in on_boundary)],
+        warnings=[*problem.warnings(trial), *(_boundary_warning(name, coefficients) for name in on_boundary)],
     )
 
 

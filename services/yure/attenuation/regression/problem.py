@@ -117,7 +117,7 @@ class Regression:
                 "scatter between earthquakes. Hold a coefficient with `fixed`, or use method: least_squares."
             )
 
-    def doubts(self, trial: dict[str, float]) -> list[str]:
+    def warnings(self, trial: dict[str, float]) -> list[str]:
         doubts = []
         if self.events is not None and (count := self.events.max() + 1) < _FEW_EVENTS:
             if self.grouped:

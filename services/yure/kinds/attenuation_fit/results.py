@@ -10,7 +10,7 @@ from yure.kinds.shared.residual_table import ResidualChecks
 from yure.record import GroundClass
 
 
-class Band(Result):
+class ScatterBand(Result):
     probability: float
     """The share of observations that it holds."""
     z: float
@@ -60,7 +60,7 @@ class AttenuationItem(Result):
     """Estimates at the end of what they can be, such as a tau of 0."""
     correlation: float | None
     """Of fitted with observed log10 values."""
-    band: Band
+    band: ScatterBand
     """Around the median."""
     log_likelihood: float | None
     """Of the log10 values. That of `reml` is restricted, and compares only fits with the same terms."""

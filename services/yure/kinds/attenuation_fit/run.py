@@ -12,21 +12,18 @@ from yure.attenuation import (
 )
 from yure.attenuation.measure import SPECTRAL
 from yure.attenuation.observed.observations import Observations
+from yure.attenuation.prediction import band_deviations, relation_label
+from yure.attenuation.published.hokkaido import HOKKAIDO_SOURCE
 from yure.attenuation.regression.diagnostics import Residuals, compare_with_code
-from yure.attenuation.regression.fitting import Fit
-from yure.attenuation.relation import band_deviations, relation_label
+from yure.attenuation.regression.fitting import RelationFit
 from yure.errors import InputError
+from yure.kinds.attenuation_fit.figures import figures
 from yure.kinds.attenuation_fit.parameters import AttenuationFitParameters
-from yure.kinds.attenuation_fit.results import AttenuationItem, Band
+from yure.kinds.attenuation_fit.results import AttenuationItem, ScatterBand
 from yure.kinds.core.kind import Kind, Outcome, Store
 from yure.kinds.shared.observed import Notes, filter_used, observe
 from yure.kinds.shared.residual_table import ResidualTable
 from yure.record import GroundClass
-
-HOKKAIDO_SOURCE = (
-    "Sato, Yoshida, Shimada and Sato, 北海道で収集した実加速度記録の確率距離減衰特性について "
-    "(probabilistic attenuation of the accelerograms recorded in Hokkaido)"
-)
 
 
 def run(parameters: AttenuationFitParameters, store: Store) -> Outcome:
@@ -85,7 +82,7 @@ def _subsets(
 
 def _fit(
     parameters: AttenuationFitParameters, observations: Observations, ground_class: GroundClass | None
-) -> Fit:
+) -> RelationFit:
     station_terms = parameters.station_terms
     if station_terms is None:
         station_terms = parameters.method in ("ml", "reml") and bool(
@@ -95,7 +92,7 @@ def _fit(
     return replace(fit, relation=replace(fit.relation, ground_class=ground_class))
 
 
-def _described(parameters: AttenuationFitParameters, fit: Fit, notes: Notes) -> dict[str, Any]:
+def _described(parameters: AttenuationFitParameters, fit: RelationFit, notes: Notes) -> dict[str, Any]:
     relation, measure, used = fit.relation, fit.relation.measure, fit.used
     z, sigma = band_deviations(parameters.probability), relation.sigma or 0
     validation = None
@@ -123,7 +120,7 @@ def _described(parameters: AttenuationFitParameters, fit: Fit, notes: Notes) -> 
         "equation": relation.equation,
         "coefficients": a | relation.coefficients,
         "sigma": sigma,
-        "band": Band(
+        "band": ScatterBand(
             probability=parameters.probability,
             z=z,
             factor=10 ** min(z * sigma, 300) if measure.logarithmic else None,
@@ -142,6 +139,7 @@ KIND = Kind(
     parameters=AttenuationFitParameters,
     item=AttenuationItem,
     run=run,
+    figures=figures,
     makes=("models", "tables"),
     columns=(
         "period_s",

@@ -23,7 +23,7 @@ def figures(view: StepView) -> list[Figure]:
     rows = {label: view.store.record(item.bands[band].record_id) for band, label in _LABELS.items()}
     rows["Sum"] = view.store.record(item.record_id)
     return [
-        plan(view),
+        plan(view.parameters.fault.built(), view.items),
         _spectra(view),
         _bands(f"{item.site}: displacement by band", rows, "displacement_cm", "cm"),
         _bands(f"{item.site}: acceleration by band", rows, "acceleration_gal", "gal"),

@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from functools import cache
 
+import numpy as np
+
 from yure.broadband.bands import BANDS
-from yure.broadband.donors import Donor, pick_s_onset_s
-from yure.broadband.ranking import Shortlist, description, doubts
+from yure.broadband.donors import Donor, onset_by_clock_s
+from yure.broadband.ranking import description, rank_donors
 from yure.broadband.synthesis import synthesise
 from yure.errors import InputError
+from yure.kinds.broadband.figures import figures
 from yure.kinds.broadband.parameters import Broadband, BroadbandSite, Donors
 from yure.kinds.broadband.results import BandUsed, BroadbandItem, Targets
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store, motion_fields
@@ -23,19 +26,27 @@ from yure.record import Component, Floats, Record
 
 def _chooser(parameters: Broadband, store: Store) -> Callable[[BroadbandSite], dict[str, str]]:
     """A function from a site to the id of each band's donor."""
-    shortlists = {}
-    for name, band in BANDS.items():
-        offered = getattr(parameters.donors, name) or parameters.candidates
+    entries = {}
+    for band in BANDS:
+        offered = getattr(parameters.donors, band) or parameters.candidates
         assert offered
-        if parameters.describes(name):
-            offered.only(f"donors.{name}, whose onset or azimuth is given,")
-        shortlists[name] = Shortlist(store, store.entries(offered.ids), band, parameters.vertical)
+        if parameters.describes(band):
+            offered.only(f"donors.{band}, whose onset or azimuth is given,")
+        entries[band] = store.entries(offered.ids)
 
-    def choose(site: BroadbandSite) -> dict[str, str]:
-        distance_km = parameters.placed(site)[1].distance_km
-        return {name: one.best(parameters.magnitude_jma, distance_km).id for name, one in shortlists.items()}
+    @cache
+    def audible(id: str) -> bool:
+        return all(np.ptp(component.samples) for component in store.record(id).horizontals)
 
-    return choose
+    def best(band: str, distance_km: float) -> str:
+        ranked = rank_donors(
+            entries[band], band, parameters.magnitude_jma, distance_km, vertical=parameters.vertical
+        )
+        if id := next((entry.id for entry in ranked if audible(entry.id)), None):
+            return id
+        raise InputError(f"Record {ranked[0].name} has a silent horizontal; choose another {band} donor.")
+
+    return lambda site: {band: best(band, parameters.placed(site)[1].distance_km) for band in BANDS}
 
 
 def split(parameters: Broadband, store: Store) -> Plan[Broadband]:
@@ -61,7 +72,7 @@ def run(parameters: Broadband, store: Store) -> Outcome:
             band,
             parameters.time_step_s,
             vertical=parameters.vertical,
-            s_onset_s=_onset_by_clock(record, store.record(short_id), parameters)
+            s_onset_s=onset_by_clock_s(record, store.record(short_id), parameters.s_onset_s.short)
             if onset_s is None
             else onset_s,
             fault_azimuth_deg=getattr(parameters.donor_fault_azimuth_deg, band),
@@ -72,10 +83,6 @@ def run(parameters: Broadband, store: Store) -> Outcome:
     records: list[Record] = []
     warnings: list[str] = []
     skipped = []
-    if parameters.time_step_s > 0.02:
-        warnings.append(
-            f"This time step carries no period below {2.5 * parameters.time_step_s:g} s. Use 0.01 s."
-        )
     for site in parameters.sites:
         ids = choose(site)
         try:
@@ -84,17 +91,6 @@ def run(parameters: Broadband, store: Store) -> Outcome:
         except InputError as error:
             skipped.append(f"Site {site.name}: {error}")
     return Outcome(items=items, records=records, warnings=list(dict.fromkeys(warnings)), skipped=skipped)
-
-
-def _onset_by_clock(record: Record, short: Record, parameters: Broadband) -> float | None:
-    """The short donor's S onset, if `record` holds the same motion: long periods show no clear onset."""
-    if record.id == short.id:
-        return parameters.s_onset_s.short
-    if not (record.start_time and short.start_time and record.station.code == short.station.code is not None):
-        return None
-    onset_s = pick_s_onset_s(short) if parameters.s_onset_s.short is None else parameters.s_onset_s.short
-    onset_s += (short.start_time - record.start_time).total_seconds()
-    return onset_s if 0 <= onset_s < record.times_s[-1] else None
 
 
 def _at_site(
@@ -136,20 +132,11 @@ def _at_site(
             s_onset_s=donor.s_onset_s,
             shift_s=scaled.shift_s,
         )
-        warnings += doubts(donor, scaled, parameters.magnitude_jma, site.distance_km, made.targets["short"])
     bands["fault"] = BandUsed(record_id=keep(f"{written.name}, fault band", made.fault_gal).id)
-    if fault.lies_under(site):
-        warnings.append(
-            f"Site {written.name} is in the source region, where the formulas overstate the peaks."
-        )
-    elif site.distance_km < max(*fault.half_sides_km, fault.centre_depth_km) - 1e-3:
-        warnings.append(
-            f"Site {written.name} is nearer the epicentre than the fault's depth or half its size. The "
-            "formulas take the source as a shallow point, so they overstate targets.middle_cm and long_cm."
-        )
+    warnings += made.warnings
     return BroadbandItem(
         **motion_fields(whole),
-        **site_fields(written.name, fault, site, made.offset_cm),
+        **site_fields(fault, site, made.offset_cm),
         targets=Targets(
             short_gal=made.targets["short"], middle_cm=made.targets["middle"], long_cm=made.targets["long"]
         ),
@@ -165,6 +152,7 @@ KIND = Kind(
     parameters=Broadband,
     item=BroadbandItem,
     run=run,
+    figures=figures,
     split=split,
     makes=("motions",),
     memory_mb=memory_mb,

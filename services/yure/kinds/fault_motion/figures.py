@@ -8,4 +8,4 @@ from yure.kinds.core.kind import StepView, first_records
 
 
 def figures(view: StepView) -> list[Figure]:
-    return [plan(view), *first_records(view)]
+    return [plan(view.parameters.fault.built(), view.items), *first_records(view)]

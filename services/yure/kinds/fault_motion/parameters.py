@@ -10,7 +10,7 @@ from yure.kinds.shared.fault_and_sites import (
 )
 
 
-class FaultMotion(AroundFault):
+class FaultMotionParameters(AroundFault):
     """The motion around a rectangular fault in an infinite medium, with near field and permanent offset."""
 
     time_step_s: Annotated[float, Field(ge=1e-4, le=10)] = 0.02

@@ -1,11 +1,10 @@
 """The `fault_motion` kind: Haskell's fault in an infinite medium."""
 
-import math
-
 from yure.broadband.haskell import fault_motion
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Store, motion_fields
-from yure.kinds.fault_motion.parameters import FaultMotion
+from yure.kinds.fault_motion.figures import figures
+from yure.kinds.fault_motion.parameters import FaultMotionParameters
 from yure.kinds.fault_motion.results import FaultMotionItem
 from yure.kinds.shared.fault_and_sites import (
     M8_FAULT,
@@ -15,7 +14,7 @@ from yure.kinds.shared.fault_and_sites import (
 )
 
 
-def run(parameters: FaultMotion, store: Store) -> Outcome:
+def run(parameters: FaultMotionParameters, store: Store) -> Outcome:
     items, records, warnings, skipped = [], [], [], []
     for written in parameters.sites:
         fault, site = parameters.placed(written)
@@ -35,22 +34,13 @@ def run(parameters: FaultMotion, store: Store) -> Outcome:
         items.append(
             FaultMotionItem(
                 **motion_fields(records[-1]),
-                **site_fields(written.name, fault, site, made.offset_cm),
+                **site_fields(fault, site, made.offset_cm),
                 highest_frequency_hz=made.highest_frequency_hz,
                 cell_km=made.cells.largest_km,
                 cells=made.cells.count,
             )
         )
-        if (rest_s := fault.rest_time_s(site)) > parameters.duration_s:
-            warnings.append(
-                f"The motion at {written.name} is cut off before it reaches its offset. "
-                f"Set duration_s to {math.ceil(rest_s)} or more."
-            )
-        if not parameters.highest_frequency_hz and made.highest_frequency_hz * fault.rise_time_s < 2:
-            warnings.append(
-                f"The motion is smoothed above {made.highest_frequency_hz:.3g} Hz, which blurs a rise time "
-                f"of {fault.rise_time_s:g} s. Shorten time_step_s, or set highest_frequency_hz."
-            )
+        warnings += made.warnings
     return Outcome(items=items, records=records, warnings=list(dict.fromkeys(warnings)), skipped=skipped)
 
 
@@ -58,9 +48,10 @@ KIND = Kind(
     name="fault_motion",
     title="Fault motion",
     family="Design motions",
-    parameters=FaultMotion,
+    parameters=FaultMotionParameters,
     item=FaultMotionItem,
     run=run,
+    figures=figures,
     split=by_sites,
     makes=("motions",),
     memory_mb=memory_mb,

@@ -1,7 +1,7 @@
 """What a `group_delay_fit` step reports."""
 
 from yure.kinds.core.kind import Result
-from yure.phase.model import Spread
+from yure.phase.model import DelaySpread
 from yure.phase.regression import FittedForm
 from yure.record import GroundClass
 
@@ -21,7 +21,7 @@ class GroupDelayFitItem(Result):
     """The least and greatest magnitude and distance among them."""
     adopted: FittedForm
     """The form by band that the model holds."""
-    spread: Spread
+    spread: DelaySpread
     """The line S = alpha μ + beta, through each component's values over 0.2-10 Hz."""
     band_forms: dict[str, FittedForm]
     """The forms by band, by what multiplies log(f + 0.5)."""

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from yure.attenuation.published.table import PUBLISHED
 from yure.kinds.core.kind import Parameters, Positive
 from yure.kinds.core.references import Models, Records
 from yure.kinds.core.splitting import Ensemble
@@ -17,7 +18,7 @@ ComponentName = Literal["ns", "ew", "h1", "h2", "ud"]
 _Factor = Annotated[float, Field(gt=0, le=1000)]
 
 
-class Source(Parameters):
+class PointSourceParameters(Parameters):
     """An ω² point source, its path and its site. The defaults are for rock in active crust."""
 
     moment_magnitude: Magnitude | None = None
@@ -69,7 +70,7 @@ class PhaseSynthesisParameters(Ensemble):
     """Shaped noise that measures as the model says; or the paper's independent delay for each frequency."""
     amplitude_from: Records | None = None
     """One record, whose Fourier amplitude is used as it is: it is not scaled to the scenario."""
-    source: Source | None = None
+    source: PointSourceParameters | None = None
     """The ω² source's parameters, where they differ from the defaults."""
     target: Target | None = None
     """A response spectrum that every motion is matched to."""
@@ -99,7 +100,7 @@ class PhaseSynthesisParameters(Ensemble):
             raise ValueError("components are ns and ew, or h1 and h2, and ud; each once")
         if "ud" in names and not (self.amplitude_from or self.target):
             raise ValueError("the ω² source is for horizontal motion; take ud from a record or a target")
-        if published := set(self.model.words) & {"hokkaido", "jra1990"}:
+        if published := set(self.model.words) & set(PUBLISHED):
             raise ValueError(f"{min(published)} is an attenuation model, and `model` is one of group delay")
         if self.model.words == [NAKAO.name]:
             NAKAO.predict(self.magnitude, self.distance_km, ground_class=self.ground_class)

@@ -6,13 +6,14 @@ import numpy as np
 
 from yure.kinds.core.kind import MotionItem, Result
 from yure.kinds.shared.delays import DelayStatistics
+from yure.matching.match import Misfit
 from yure.phase import (
     Delays,
     record_window,
     running_spectrum,
 )
-from yure.phase.delay import BAND_CENTRES_HZ, RUNNING_HZ, Window, delays_of_motion, mean_delays
-from yure.phase.scenario import Scenario
+from yure.phase.delay import BAND_CENTRES_HZ, RUNNING_HZ, DelayWindow, delays_of_motion, mean_delays
+from yure.phase.scenario import PhaseScenario
 from yure.record import Floats
 
 
@@ -25,6 +26,11 @@ class TargetFit(Result):
     """The root mean square of that ratio less one."""
     within_tolerance: bool
     """Within 10% at every period and 3% in the root mean square."""
+
+    @classmethod
+    def of(cls, misfit: Misfit) -> "TargetFit":
+        same = {name: getattr(misfit, name) for name in ("lowest_ratio", "highest_ratio", "within_tolerance")}
+        return cls(rms_misfit=misfit.rms, **same)
 
 
 class SynthesisItem(MotionItem):
@@ -69,10 +75,10 @@ class SynthesisSummary(Result):
 
 
 def summarise(
-    scenario: Scenario, name: str, own_s: float, measured: list[Delays], times_s: Floats, simulated: Floats
+    scenario: PhaseScenario, name: str, measured: list[Delays], times_s: Floats, simulated: Floats
 ) -> SynthesisSummary:
     observed = running = None
-    if scenario.donor and isinstance(window := scenario.amplitudes[name], Window):
+    if scenario.donor and isinstance(window := scenario.amplitudes[name], DelayWindow):
         observed = DelayStatistics.of(
             delays_of_motion(window.samples, window.time_step_s, scenario.delays.estimator, pick=False)
         )
@@ -81,7 +87,7 @@ def summarise(
     return SynthesisSummary(
         realisations=len(measured),
         component=name,
-        method_duration_s=own_s,
+        method_duration_s=scenario.method_duration_s,
         frequency_hz=BAND_CENTRES_HZ.tolist(),
         model=DelayStatistics.of(scenario.delays.pooled),
         observed=observed,

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import Field, model_validator
 
 from yure.attenuation.measure import Direction, MeasureName
+from yure.attenuation.published.table import PUBLISHED
 from yure.errors import InputError
 from yure.kinds.core.kind import Name, Parameters
 from yure.kinds.core.references import Models
@@ -62,7 +63,7 @@ class PredictParameters(Parameters):
             raise ValueError(f"give {name} as a parameter of its own, not among `variables`")
         if self.model.words == ["nakao"]:
             self.refuse_for_delays()
-        if {"hokkaido", "jra1990", "nakao"} & set(self.model.words) and None in (
+        if {*PUBLISHED, "nakao"} & set(self.model.words) and None in (
             self.magnitude,
             self.distance_km,
         ):

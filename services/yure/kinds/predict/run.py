@@ -5,12 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from yure.attenuation import AttenuationModel
-from yure.attenuation.relation import band_deviations
-from yure.errors import InputError, suggest
-from yure.kinds.attenuation_fit.run import HOKKAIDO_SOURCE
+from yure.attenuation.prediction import GroundMotionModel, band_deviations, ignores_class, scenario_for
+from yure.attenuation.published.hokkaido import HOKKAIDO_SOURCE
+from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Store
-from yure.kinds.group_delay.run import SOURCE
+from yure.kinds.predict.figures import figures
 from yure.kinds.predict.parameters import (
     MOST_ITEMS,
     PredictParameters,
@@ -20,6 +19,7 @@ from yure.kinds.shared.models import load_model
 from yure.kinds.shared.observed import Notes
 from yure.phase import GroupDelayModel
 from yure.phase.delay import BAND_CENTRES_HZ
+from yure.phase.model import NAKAO_SOURCE
 
 
 def run(parameters: PredictParameters, store: Store) -> Outcome:
@@ -27,10 +27,10 @@ def run(parameters: PredictParameters, store: Store) -> Outcome:
     items: list[PredictionItem] = []
     for id in parameters.model.ids:
         model = load_model(id, store)
-        if model.type == "group_delay":
-            made = _delays(parameters, GroupDelayModel.from_model(model), notes)
+        if isinstance(model, GroupDelayModel):
+            made = _delays(parameters, model, notes)
         else:
-            made = _motions(parameters, AttenuationModel.from_model(model), notes)
+            made = _motions(parameters, model, notes)
         stored = {"model_id": None if id == model.name else id}
         items += (
             item.model_copy(update=stored) for item in itertools.islice(made, MOST_ITEMS + 1 - len(items))
@@ -43,7 +43,7 @@ def run(parameters: PredictParameters, store: Store) -> Outcome:
 
 
 def _motions(
-    parameters: PredictParameters, model: AttenuationModel, notes: Notes
+    parameters: PredictParameters, model: GroundMotionModel, notes: Notes
 ) -> Iterator[PredictionItem]:
     if parameters.frequency_hz is not None:
         raise InputError("`frequency_hz` applies to a group-delay model. A spectrum takes `periods_s`.")
@@ -53,31 +53,25 @@ def _motions(
         ground_class=parameters.ground_class,
         periods_s=parameters.periods_s,
     )
-    needed, grid = relations[0].form.variables, parameters.grid
-    for name in parameters.variables or ():
-        if name not in needed:
-            raise InputError(f"Model {model.name!r} has no variable {name!r}.{suggest(name, needed)}")
-    given = dict(zip(("magnitude", "distance_km"), map(list, zip(*grid, strict=True)), strict=True))
-    given["depth_km"] = [parameters.depth_km]
-    if "ground_class" in needed:  # as a term
-        given["ground_class"] = [parameters.ground_class]
-    scenario = {name: x for name, x in given.items() if x[0] is not None} | (parameters.variables or {})
-    doubts = [f"It does not depend on {name}." for name in scenario if name not in needed]
-    if parameters.ground_class and relations[0].ground_class is None and "ground_class" not in needed:
-        doubts.append("It has no ground classes, so this is for all ground.")
-    if relations[0].sigma is None:
-        doubts.append(
+    first, grid = relations[0], parameters.grid
+    magnitudes, distances_km = (None if values[0] is None else values for values in zip(*grid, strict=True))
+    given = {"magnitude": magnitudes, "distance_km": distances_km, "depth_km": parameters.depth_km}
+    scenario = scenario_for(model.name, first, given, parameters.variables, parameters.ground_class)
+    predictions = [
+        relation.predict(
+            scenario, probability=parameters.probability, event=parameters.event, station=parameters.station
+        )
+        for relation in relations
+    ]
+    warnings = [f"It does not depend on {name}." for name in scenario if name not in first.variables]
+    if ignores_class(first, parameters.ground_class):
+        warnings.append("It has no ground classes, so this is for all ground.")
+    if predictions[0].sigma is None:
+        warnings.append(
             "Its source gives no scatter and no range of data, so it has no band and no check of range."
         )
-    options = {
-        "probability": parameters.probability,
-        "event": parameters.event,
-        "station": parameters.station,
-    }
-    predictions = [relation.predict(scenario, **options) for relation in relations]  # type: ignore[arg-type]
-    notes.warnings.extend(
-        f"{model.name}: {w}" for w in (*doubts, *(w for p in predictions for w in p.warnings))
-    )
+    warnings += [warning for found in predictions for warning in found.warnings]
+    notes.warnings.extend(f"{model.name}: {warning}" for warning in warnings)
     for i, (magnitude, distance_km) in enumerate(grid):
         for relation, found in zip(relations, predictions, strict=True):
             yield PredictionItem(
@@ -93,7 +87,7 @@ def _motions(
                 lower=None if found.lower is None else found.lower[i],
                 upper=None if found.upper is None else found.upper[i],
                 probability=parameters.probability,
-                sigma=found.sigma,
+                sigma=found.sigma[i] if isinstance(found.sigma, np.ndarray) else found.sigma,
                 includes_event_term=found.includes_event_term,
                 includes_station_term=found.includes_station_term,
             )
@@ -146,6 +140,7 @@ KIND = Kind(
     parameters=PredictParameters,
     item=PredictionItem,
     run=run,
+    figures=figures,
     columns=(
         "model",
         "magnitude",
@@ -159,5 +154,5 @@ KIND = Kind(
         "unit",
     ),
     example={"model": "hokkaido", "measure": "pga", "magnitude": 7, "distance_km": [20, 50, 100, 200]},
-    sources=(HOKKAIDO_SOURCE, SOURCE),
+    sources=(HOKKAIDO_SOURCE, NAKAO_SOURCE),
 )

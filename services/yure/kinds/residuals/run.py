@@ -6,22 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from yure.attenuation import AttenuationModel, Measure, residuals_on
+from yure.attenuation import Measure, residuals_on
 from yure.attenuation.observed.observations import Observations
-from yure.attenuation.observed.records import Reading, observe_readings
-from yure.attenuation.regression.diagnostics import Residuals, split_residuals
+from yure.attenuation.observed.records import RecordValues, observe_readings
+from yure.attenuation.prediction import GroundMotionModel, range_warnings, relation_label
+from yure.attenuation.regression.diagnostics import Residuals, rows_of_class, split_residuals
 from yure.attenuation.regression.problem import TWO_COMPONENTS
-from yure.attenuation.relation import band_deviations, range_warnings
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store
 from yure.kinds.core.references import Models
+from yure.kinds.residuals.figures import figures
 from yure.kinds.residuals.parameters import ResidualsParameters
 from yure.kinds.residuals.results import ResidualsItem
 from yure.kinds.shared.models import load_model
 from yure.kinds.shared.observed import Notes, each_record, filter_used, observe
 from yure.kinds.shared.residual_table import ResidualTable
 from yure.phase import GroupDelayModel
-from yure.phase.delay import BAND_CENTRES_HZ, horizontal_delays
+from yure.phase.delay import BAND_CENTRES_HZ
+from yure.phase.measuring import horizontal_delays
 from yure.record import Record
 
 
@@ -41,10 +43,10 @@ def run(parameters: ResidualsParameters, store: Store) -> Outcome:
     notes = Notes()
     id = parameters.model.only("model")
     model = load_model(id, store)
-    if model.type == "group_delay":
-        scored = list(_delays(parameters, GroupDelayModel.from_model(model), store, notes))
+    if isinstance(model, GroupDelayModel):
+        scored = list(_delays(parameters, model, store, notes))
     else:
-        scored = list(_motions(parameters, AttenuationModel.from_model(model), store, notes))
+        scored = list(_motions(parameters, model, store, notes))
     rows = ResidualTable(scored[0].whole, notes)
     fields = []
     for one in scored:
@@ -67,7 +69,7 @@ def run(parameters: ResidualsParameters, store: Store) -> Outcome:
 
 
 def _motions(
-    parameters: ResidualsParameters, model: AttenuationModel, store: Store, notes: Notes
+    parameters: ResidualsParameters, model: GroundMotionModel, store: Store, notes: Notes
 ) -> Iterator[_Scored]:
     relations = model.select(
         parameters.measure,
@@ -87,34 +89,28 @@ def _motions(
     measure = replace(own, component=parameters.component or own.component)
     by_period = {o.measure.period_s: o for o in observe(parameters, measure, periods_s, store, notes)}
     for relation in relations:
-        whole = observations = by_period[relation.measure.period_s]
+        whole = by_period[relation.measure.period_s]
+        rows: Observations | None = whole
         if relation.ground_class and not parameters.ground_class:
-            if not (classes := whole.ground_classes()).any():
-                notes.warnings.append(
-                    f"No ground class is known, so each of {model.name}'s is scored on all the data."
-                )
-            elif relation.ground_class in classes:
-                observations = whole.where(classes == relation.ground_class)
-                if unknown := np.count_nonzero(classes == 0):
-                    notes.warnings.append(
-                        f"{model.name} is not scored on rows with no ground class: {unknown} of {len(whole)}."
-                    )
-            else:
-                continue
-        residuals = residuals_on(relation, observations)
-        notes.warnings.extend(f"{model.name}: {w}" for w in relation.warnings_for(residuals.used.variables))
-        half_width = band_deviations(parameters.probability) * (relation.sigma or 0)
+            rows = rows_of_class(model.name, relation.ground_class, whole, notes.warnings)
+        if rows is None:
+            continue
+        residuals = residuals_on(relation, rows)
+        notes.warnings.extend(f"{model.name}: {warning}" for warning in residuals.warnings)
+        sigma = residuals.model_sigma
         fields = {
             "measure": own.name,
             "direction": own.direction,
             "period_s": relation.measure.period_s,
             "ground_class": relation.ground_class,
             "filter": filter_used(parameters, own),
-            "model_sigma": relation.sigma,
-            "share_in_band": np.mean(abs(residuals.total) <= half_width) if relation.sigma else None,
+            "model_sigma": np.sqrt(np.mean(sigma**2)) if isinstance(sigma, np.ndarray) else sigma,
+            "share_in_band": residuals.share_in_band(parameters.probability),
             "dropped": residuals.dropped,
         }
-        yield _Scored(relation.label, whole, residuals, fields)
+        yield _Scored(
+            relation_label(relation.measure.period_s, relation.ground_class), whole, residuals, fields
+        )
 
 
 def _delays(
@@ -126,9 +122,9 @@ def _delays(
         if getattr(parameters, name) is not None:
             raise InputError(f"`{name}` does not apply to a group-delay model.")
 
-    def read(record: Record) -> Reading:
+    def read(record: Record) -> RecordValues:
         delays = horizontal_delays(record, model.estimator, notes.warnings)
-        return Reading.of(record, {name: found.band_mean_s for name, found in delays.items()})
+        return RecordValues.of(record, {name: found.band_mean_s for name, found in delays.items()})
 
     relation = model.relation(parameters.ground_class)
     readings = each_record(parameters.records, parameters.sensor, store, read, notes)
@@ -188,6 +184,7 @@ KIND = Kind(
     parameters=ResidualsParameters,
     item=ResidualsItem,
     run=run,
+    figures=figures,
     split=split,
     makes=("tables",),
     columns=(

@@ -2,17 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, model_validator
 
 from yure.errors import InputError
-from yure.geodesy import distance_and_azimuth
 from yure.kinds.core.kind import MotionItem, Name, Parameters, Plan, Store
 from yure.kinds.core.splitting import pack
 from yure.record import Component, Event, Floats, Record, Station
-from yure.source.fault import Corner, Fault, Site
+from yure.source.fault import Corner, Fault, Site, place_site
 
 Kilometres = Annotated[float, Field(ge=0.001, le=2000)]
 Speed = Annotated[float, Field(ge=0.1, le=20)]
@@ -128,22 +126,13 @@ class AroundFault(Parameters):
         """The fault and the site on a plane whose north is the site's own."""
         fault = self.fault.built()
         if site.latitude_deg is None or site.longitude_deg is None:
-            return fault, Site(site.distance_km or 0, site.azimuth_deg or 0)
+            return fault, Site(site.distance_km or 0, site.azimuth_deg or 0, site.name)
         if self.fault.latitude_deg is None or self.fault.longitude_deg is None:
             raise InputError(
                 f"site {site.name} has coordinates, so the fault needs latitude_deg and longitude_deg"
             )
-        centre, place = (
-            (self.fault.latitude_deg, self.fault.longitude_deg),
-            (site.latitude_deg, site.longitude_deg),
-        )
-        distance_km, outward_deg = distance_and_azimuth(*centre, *place)
-        arriving_deg = (
-            (distance_and_azimuth(*place, *centre)[1] + 180) % 360 if distance_km > 1e-6 else outward_deg
-        )
-        return replace(fault, strike_deg=fault.strike_deg + arriving_deg - outward_deg), Site(
-            distance_km, arriving_deg
-        )
+        centre = self.fault.latitude_deg, self.fault.longitude_deg
+        return place_site(fault, centre, (site.latitude_deg, site.longitude_deg), site.name)
 
     def record(
         self, name: str, site: SiteParameters, components: Sequence[Component], magnitude: float | None = None
@@ -182,10 +171,10 @@ class SiteItem(MotionItem):
     """The permanent displacement, by component."""
 
 
-def site_fields(name: str, fault: Fault, site: Site, offset_cm: Floats) -> dict[str, Any]:
+def site_fields(fault: Fault, site: Site, offset_cm: Floats) -> dict[str, Any]:
     """The fields that a `SiteItem` adds."""
     return {
-        "site": name,
+        "site": site.name,
         "distance_km": site.distance_km,
         "azimuth_deg": site.azimuth_deg,
         "fault_distance_km": fault.distance_km(site),

@@ -4,7 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from yure.attenuation import HOKKAIDO, JRA_1990, AttenuationModel
+from yure.attenuation import AttenuationModel
+from yure.attenuation.prediction import GroundMotionModel
+from yure.attenuation.published.table import PUBLISHED
 from yure.kinds.core.kind import Store
 from yure.model import Model
 from yure.phase import NAKAO, GroupDelayModel
@@ -13,11 +15,23 @@ Periods = Annotated[list[Annotated[float, Field(ge=0.005, le=100)]], Field(min_l
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Magnitude = Annotated[float, Field(ge=0, le=10)]
 Depth = Annotated[float, Field(ge=0, le=800)]
-_PUBLISHED: dict[str, AttenuationModel | GroupDelayModel] = {m.name: m for m in (HOKKAIDO, JRA_1990)} | {
-    NAKAO.name: NAKAO
-}
 
 
-def load_model(id: str, store: Store) -> Model:
+def load_model(id: str, store: Store) -> GroundMotionModel | GroupDelayModel:
     """A stored model, or a published one by its name."""
-    return _PUBLISHED[id].to_model() if id in _PUBLISHED else store.model(id)
+    if id == NAKAO.name or id in PUBLISHED:
+        return PUBLISHED.get(id, NAKAO)
+    model = store.model(id)
+    return (GroupDelayModel if model.type == "group_delay" else AttenuationModel).from_model(model)
+
+
+def ground_motion_model(id: str, store: Store) -> GroundMotionModel:
+    return PUBLISHED.get(id) or AttenuationModel.from_model(_stored(id, store))
+
+
+def group_delay_model(id: str, store: Store) -> GroupDelayModel:
+    return GroupDelayModel.from_model(_stored(id, store))
+
+
+def _stored(id: str, store: Store) -> Model:
+    return NAKAO.to_model() if id == NAKAO.name else store.model(id)

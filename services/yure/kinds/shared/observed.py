@@ -1,11 +1,9 @@
-"""What the kinds that fit and score regional models share: their data, their models and their residuals."""
+"""The data of the kinds that fit and score regional models: records, or tables."""
 
-import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal, Self, TypeVar
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from yure.attenuation import Measure
@@ -13,9 +11,6 @@ from yure.attenuation.measure import SPECTRAL, Combination, Unit
 from yure.attenuation.observed.observations import (
     Dropped,
     Observations,
-    columns_by_period,
-    observe_column,
-    table_variables,
 )
 from yure.attenuation.observed.records import (
     copies,
@@ -24,14 +19,13 @@ from yure.attenuation.observed.records import (
     observe_readings,
     read_record,
 )
+from yure.attenuation.observed.tables import observe_column, table_variables, unit_warnings, value_columns
 from yure.errors import InputError
-from yure.formats.labels import find_unit
 from yure.kinds.core.kind import Parameters, Store, each_usable
 from yure.kinds.core.references import Records, Tables
 from yure.kinds.shared.models import Periods
 from yure.record import Header, Record
 from yure.signal.integration import RAW_LOW_CUT_HZ
-from yure.units import G_GAL
 
 T = TypeVar("T")
 Text = Annotated[str, Field(min_length=1, max_length=500, coerce_numbers_to_str=True)]
@@ -197,48 +191,29 @@ def observe(
         )
         found = observe_readings(readings, measure, periods, data.keep)
     else:
-        found = list(_observe_tables(data, measure, periods_s, store))
-        notes.warnings.extend(_unit_doubts(data, found[0]))
+        found = _observe_tables(data, measure, periods_s, store, notes)
     notes.warnings.extend(inconsistencies(found[0]))
     return found
 
 
 def _observe_tables(
-    data: Observed, measure: Measure, periods_s: Sequence[float] | None, store: Store
-) -> Iterator[Observations]:
+    data: Observed, measure: Measure, periods_s: Sequence[float] | None, store: Store, notes: Notes
+) -> list[Observations]:
     assert data.table
     columns = data.columns or Columns()
     roles = columns.model_dump(exclude={"value"}, exclude_none=True)
     variables = table_variables([store.table(id) for id in data.table.ids], roles, data.keep)
-    values: dict[float | None, str]
+    values: Mapping[float | None, str]
     if isinstance(columns.value, list):
-        values = dict(zip(data.periods_s or (), columns.value, strict=True))
-    elif "{period}" in columns.value:
-        found = columns_by_period(variables, columns.value)
-        if lacking := [period_s for period_s in periods_s or () if period_s not in found]:
-            has = ", ".join(f"{period_s:g}" for period_s in found)
-            raise InputError(
-                f"No column like {columns.value!r} is for {lacking[0]:g} s; the periods are {has}."
-            )
-        values = {period_s: found[period_s] for period_s in periods_s or found}
-    elif len(periods_s or ()) > 1:
-        raise InputError('Several periods need a list of value columns, or a pattern such as "T{period}S".')
+        name, values = columns.value[0], dict(zip(data.periods_s or (), columns.value, strict=True))
     else:
-        values = {periods_s[0] if periods_s else None: columns.value}
-    for period_s, text in values.items():
-        yield observe_column(variables, text, replace(measure, period_s=period_s), data.unit)
-
-
-def _unit_doubts(data: Observed, observations: Observations) -> Iterator[str]:
-    """A wrong unit scales every prediction, and nothing else in a fit shows it."""
-    value = data.columns.value if data.columns else ""
-    name = value if isinstance(value, str) else value[0]
-    ending = re.fullmatch(r"[^*/(\[]*?(?: *[(\[](.+)[)\]]|_(\w+))", name)
-    stated, given = ending and find_unit(ending[1] or ending[2]), find_unit(data.unit or "")
-    if stated and given and stated != given:
-        yield f"Column {name!r} names another unit than {data.unit}, which was used. Check `unit`."
-    elif observations.measure.unit == "gal" and np.mean(observations.values > 10 * G_GAL) > 0.1:
-        yield f"Taken in {data.unit}, many values of {name or 'value'!r} exceed 10 g. Check `unit`."
+        name, values = columns.value, value_columns(variables, columns.value, periods_s)
+    found = [
+        observe_column(variables, text, replace(measure, period_s=period_s), data.unit)
+        for period_s, text in values.items()
+    ]
+    notes.warnings.extend(unit_warnings(name, data.unit, found[0]))
+    return found
 
 
 def filter_used(data: Observed, measure: Measure) -> str | None:
