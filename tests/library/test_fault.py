@@ -175,7 +175,7 @@ def test_a_motion_that_is_cut_short_or_blurred_is_flagged(local):
         ({"fault": {"centre_depth_km": 10}}, "breaks the surface.*more than 12.5"),
         ({"fault": {"vs_km_s": 6}}, "must be below vp_km_s"),
         ({"fault": {"latitude_deg": 35}}, "both latitude_deg and longitude_deg"),
-        ({"sites": [{"distance_km": 50}]}, "distance_km and azimuth_deg"),
+        ({"sites": [{"distance_km": 50}]}, "azimuth_deg: This is required"),
         ({"sites": [{"latitude_deg": 35, "longitude_deg": 140}]}, "the fault needs latitude_deg"),
         ({"sites": [{"distance_km": 50, "azimuth_deg": 0}] * 2}, "2 sites are named"),
         ({"highest_frequency_hz": 20}, "10 at most"),

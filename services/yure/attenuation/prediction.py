@@ -83,7 +83,7 @@ def scenario_for(
     variables: Mapping[str, ArrayLike] | None,
     ground_class: GroundClass | None,
 ) -> dict[str, ArrayLike]:
-    """Those `values` that are given, the class if it is a term, and `variables`, which the model must take."""
+    """The `values` given, the class if it is a term, and `variables`, which the model must take."""
     needed = relation.variables
     for variable in variables or ():
         if variable not in needed:

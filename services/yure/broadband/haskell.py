@@ -47,12 +47,12 @@ def fault_motion(
 ) -> FaultMotion:
     """The motion at a site near a fault in an infinite medium, with near field and permanent offset.
 
-    Aki and Richards' equation 4.29, summed over the fault. The result's `components` are ns, ew and ud in gal.
+    Aki and Richards' equation 4.29, summed over the fault. Its `components` are ns, ew and ud in gal.
 
     Args:
         start_s: The time of the first sample, after the rupture begins.
-        highest_frequency_hz: Kept whole; the motion fades out by twice this. By default up to ten cycles in the
-            rise time.
+        highest_frequency_hz: Kept whole; the motion fades out by twice this. By default up to ten cycles in
+            the rise time.
         half_space_offset: End on `half_space_offset_cm`, which allows for the ground's free surface.
     """
     highest_hz = highest_frequency_hz or _usual_band_hz(fault, time_step_s)

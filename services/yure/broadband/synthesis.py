@@ -80,8 +80,8 @@ def synthesise(
 ) -> BroadbandMotion:
     """A motion on engineering bedrock from the permanent offset down to 0.02 s (Iai and Tsuchida, 1980).
 
-    Each donor is rotated, scaled to its band's formula and aligned on the S arrival; the fault model gives the
-    longest band. The result has the donors' time step. Read its `warnings`.
+    Each donor is rotated, scaled to its band's formula and aligned on the S arrival; the fault model gives
+    the longest band. The result has the donors' time step. Read its `warnings`.
 
     Args:
         donors: One for each of the short, middle and long bands.

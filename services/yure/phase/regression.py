@@ -77,8 +77,8 @@ def fit_delays(
 ) -> DelayFit:
     """Regress group delay on magnitude M, distance X and frequency f, as Nakao, Tamura and Matsumoto do.
 
-    The adopted form is μ = a + b M + c log10 X + d M log10(f + 0.5), with a spread S = α μ + β. Other forms are
-    ranked beside it, less those that the data cannot determine. `fit_delay_model` starts from records.
+    The adopted form is μ = a + b M + c log10 X + d M log10(f + 0.5), with a spread S = α μ + β. Other forms
+    are ranked beside it, if the data determine them. `fit_delay_model` starts from records.
 
     Args:
         frequency_term: What multiplies log10(f + 0.5): magnitude, distance or depth.

@@ -20,8 +20,8 @@ _RADIATION, _FREE_SURFACE, _ONE_HORIZONTAL = 0.55, 2.0, math.sqrt(0.5)
 class PointSource:
     """Brune's ω² source as seen from a site. Call it with frequencies (Hz) for Fourier amplitude (cm/s).
 
-    The amplitude is source × spreading × exp(−π f R / Q β) × amplification × exp(−π κ f). The defaults are those
-    of pyRVT's western North America, which are well below Japanese records.
+    The amplitude is source × spreading × exp(−π f R / Q β) × amplification × exp(−π κ f). The defaults are
+    those of pyRVT's western North America, which are well below Japanese records.
 
     Args:
         site_amplification: Pairs of frequency (Hz) and amplification from source depth to the surface.

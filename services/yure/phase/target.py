@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yure.matching import TargetSpectrum, match_spectrum, spectrum_misfit
-from yure.matching.match import Misfit
+from yure.matching import TargetSpectrum, spectrum_misfit
+from yure.matching.match import Misfit, match_component
 from yure.phase.synthesis import PhaseSynthesis
 from yure.record import Floats
 
@@ -53,7 +53,7 @@ def matched_motion(
         gal = synthesis(random, duration_s)
         for _ in range(2):
             gal = synthesis.settled(
-                match_spectrum(gal, synthesis.time_step_s, target, period_range_s).acceleration_gal
+                match_component(gal, synthesis.time_step_s, target, period_range_s).acceleration_gal
             )
             tries.append((gal, misfit := spectrum_misfit(gal, synthesis.time_step_s, target, period_range_s)))
             if misfit.within_tolerance:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from yure.attenuation.measure import SPECTRAL
 from yure.attenuation.prediction import GroundMotionModel, ignores_class, scenario_for
 from yure.errors import InputError
-from yure.record import GroundClass
-from yure.targets.spectrum import TargetSpectrum, tabulated
+from yure.record import Floats, GroundClass
+from yure.targets.spectrum import TargetSpectrum
+from yure.targets.tabulated import tabulated
 
 
 def predicted_spectrum(
@@ -66,4 +67,16 @@ def predicted_spectrum(
     table = tabulated(
         periods_s, gal, response="sa" if measure.name == "sa" else "psa", damping=damping, name=name
     )
-    return replace(table, warnings=tuple(warnings), vertical=vertical)
+    remedy = "a model of horizontal motion. Fit one with direction: vertical."
+
+    def sigma_ln(at_s: Floats) -> Floats:
+        return np.log(10) * np.interp(np.log(at_s), np.log(periods_s), sigmas)
+
+    return replace(
+        table,
+        warnings=tuple(warnings),
+        vertical=vertical,
+        if_used_as_vertical=None if vertical else remedy,
+        component=measure.component,
+        sigma_ln=sigma_ln if len(sigmas) == len(relations) else None,
+    )

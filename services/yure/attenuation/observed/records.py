@@ -158,8 +158,8 @@ def observe_readings(
 def observe_records(records: Iterable[Record], *, measure: Measure | None = None) -> Observations:
     """Measure some records, to fit a relation to them or score one on them.
 
-    Magnitudes, distances and stations come from their headers. Records that are near in origin time, place and
-    magnitude count as one earthquake.
+    Magnitudes, distances and stations come from their headers. Records that are near in origin time, place
+    and magnitude count as one earthquake.
 
     Args:
         records: Taken one at a time, so a generator saves memory.

@@ -71,8 +71,8 @@ def observe_table(
 
     Args:
         tables: From `read_table`. The rows of several are put together.
-        columns: A column, or arithmetic on columns, for `value`, `magnitude`, `distance_km`, `event`, `station`
-            and the other keys of the `attenuation_fit` kind's `columns`.
+        columns: A column, or arithmetic on columns, for `value`, `magnitude`, `distance_km`, `event`,
+            `station` and the other keys of the `attenuation_fit` kind's `columns`.
         unit: Of the values, such as "g". They are converted to gal, cm/s or cm.
         measure: What the values are; peak acceleration by default.
     """

@@ -10,7 +10,7 @@ import scipy
 from yure.attenuation.forms import Form
 from yure.attenuation.observed.observations import Observations
 from yure.attenuation.observed.variables import Codes, Mask, parsed
-from yure.attenuation.published.table import HOKKAIDO
+from yure.attenuation.published.hokkaido import HOKKAIDO
 from yure.attenuation.regression.linear import (
     Estimate,
     Undetermined,

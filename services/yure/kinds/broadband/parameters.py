@@ -12,19 +12,27 @@ from yure.kinds.core.kind import NonNegative, Parameters
 from yure.kinds.core.references import Records
 from yure.kinds.shared.fault_and_sites import (
     AroundFault,
-    Degrees,
-    SiteParameters,
 )
+from yure.kinds.shared.sites import PLACED, Degrees, SiteByCoordinates, SiteByDistance
 from yure.source.fault import Fault
 
 GroundCoefficient = Annotated[float, Field(ge=0.05, le=20)]
 
 
-class BroadbandSite(SiteParameters):
-    """A place on engineering bedrock, by distance and azimuth or by coordinates."""
-
+class _OwnCoefficient(Parameters):
     ground_coefficient: GroundCoefficient | None = None
     """Its own K, in place of the step's."""
+
+
+class BedrockByDistance(_OwnCoefficient, SiteByDistance):
+    """By distance and azimuth."""
+
+
+class BedrockByCoordinates(_OwnCoefficient, SiteByCoordinates):
+    """By coordinates, if the fault has them."""
+
+
+BroadbandSite = Annotated[BedrockByDistance | BedrockByCoordinates, PLACED]
 
 
 class Donors(Parameters):

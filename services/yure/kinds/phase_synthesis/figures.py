@@ -17,7 +17,6 @@ from yure.figures.style import (
 )
 from yure.figures.traces import record_figure
 from yure.kinds.core.kind import StepView
-from yure.kinds.shared.targets import target_spectrum
 from yure.signal.oscillator import response_spectrum
 
 _MOST_SPECTRA = 10
@@ -47,7 +46,7 @@ def figures(view: StepView) -> list[Figure]:
 
 
 def _over_target(view: StepView) -> Figure:
-    target = target_spectrum(view.parameters.target, view.store)
+    target = view.parameters.target.spectrum(view.store)
     shortest, longest = view.parameters.period_range_s or target.default_range_s
     periods_s = np.geomspace(shortest, longest, 120)
     traces: list[Trace] = []

@@ -11,7 +11,6 @@ from yure.kinds.phase_synthesis.figures import figures
 from yure.kinds.phase_synthesis.parameters import PhaseSynthesisParameters, PointSourceParameters
 from yure.kinds.phase_synthesis.results import SynthesisItem, SynthesisSummary, TargetFit, combine, summarise
 from yure.kinds.shared.models import group_delay_model
-from yure.kinds.shared.targets import target_spectrum
 from yure.matching import TargetSpectrum
 from yure.phase import (
     PointSource,
@@ -43,7 +42,7 @@ def _amplitude(parameters: PhaseSynthesisParameters, store: Store) -> Record | T
     if parameters.amplitude_from:
         return store.record(parameters.amplitude_from.only("amplitude_from"))
     if parameters.target:
-        return target_spectrum(parameters.target, store)
+        return parameters.target.spectrum(store)
     path_km = math.hypot(parameters.distance_km, 10 if parameters.depth_km is None else parameters.depth_km)
     given = (parameters.source or PointSourceParameters()).model_dump(exclude_none=True)
     return PointSource(hypocentral_distance_km=path_km, **{"moment_magnitude": parameters.magnitude, **given})

@@ -1,21 +1,19 @@
 """The fault and the sites, as the `fault_motion` and `broadband` kinds take and report them."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, model_validator
 
 from yure.errors import InputError
-from yure.kinds.core.kind import MotionItem, Name, Parameters, Plan, Store
+from yure.kinds.core.kind import MotionItem, Parameters, Plan, Store
 from yure.kinds.core.splitting import pack
-from yure.record import Component, Event, Floats, Record, Station
+from yure.kinds.shared.sites import Degrees, Latitude, SiteByDistance, SiteParameters, require_distinct_names
+from yure.record import Component, Event, Floats, Record
 from yure.source.fault import Corner, Fault, Site, place_site
 
 Kilometres = Annotated[float, Field(ge=0.001, le=2000)]
 Speed = Annotated[float, Field(ge=0.1, le=20)]
-Degrees = Annotated[float, Field(ge=-360, le=360)]
-Latitude = Annotated[float, Field(ge=-90, le=90)]
 
 
 class FaultParameters(Parameters):
@@ -63,39 +61,6 @@ class FaultParameters(Parameters):
         return self
 
 
-class SiteParameters(Parameters):
-    """A place on the surface, by distance and azimuth or by coordinates."""
-
-    name: Name
-    """Unique among the sites."""
-    distance_km: Annotated[float, Field(ge=0, le=2000)] | None = None
-    """From the point above the fault's centre."""
-    azimuth_deg: Degrees | None = None
-    """From that point to the site, clockwise from north."""
-    latitude_deg: Latitude | None = None
-    """Or its latitude, if the fault has coordinates."""
-    longitude_deg: Degrees | None = None
-    """And its longitude."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _named(cls, written: Any) -> Any:
-        if not isinstance(written, dict) or "name" in written:
-            return written
-        units = {"distance_km": "km", "azimuth_deg": "deg", "latitude_deg": "N", "longitude_deg": "E"}
-        words = [f"{written[key]} {unit}" for key, unit in units.items() if written.get(key) is not None]
-        return {"name": " ".join(words) or "site", **written}
-
-    @model_validator(mode="after")
-    def _placed(self) -> Self:
-        given = [
-            x is not None for x in (self.distance_km, self.azimuth_deg, self.latitude_deg, self.longitude_deg)
-        ]
-        if given not in ([True, True, False, False], [False, False, True, True]):
-            raise ValueError("give either distance_km and azimuth_deg, or latitude_deg and longitude_deg")
-        return self
-
-
 class AroundFault(Parameters):
     fault: FaultParameters
     """The source."""
@@ -112,9 +77,7 @@ class AroundFault(Parameters):
 
     @model_validator(mode="after")
     def _sites_can_be_placed(self) -> Self:
-        name, uses = Counter(site.name.casefold() for site in self.sites).most_common(1)[0]
-        if uses > 1:
-            raise ValueError(f"{uses} sites are named {name}; give each its own name")
+        require_distinct_names(self.sites)
         if self.sample_count < 2:
             raise ValueError("duration_s must be at least two time steps")
         for site in self.sites:
@@ -125,8 +88,8 @@ class AroundFault(Parameters):
     def placed(self, site: SiteParameters) -> tuple[Fault, Site]:
         """The fault and the site on a plane whose north is the site's own."""
         fault = self.fault.built()
-        if site.latitude_deg is None or site.longitude_deg is None:
-            return fault, Site(site.distance_km or 0, site.azimuth_deg or 0, site.name)
+        if isinstance(site, SiteByDistance):
+            return fault, Site(site.distance_km, site.azimuth_deg, site.name)
         if self.fault.latitude_deg is None or self.fault.longitude_deg is None:
             raise InputError(
                 f"site {site.name} has coordinates, so the fault needs latitude_deg and longitude_deg"
@@ -142,14 +105,14 @@ class AroundFault(Parameters):
             name=name,
             time_step_s=self.time_step_s,
             origin="generated",
-            station=Station(code=site.name, latitude_deg=site.latitude_deg, longitude_deg=site.longitude_deg),
+            station=site.station,
             event=Event(
                 latitude_deg=fault.latitude_deg,
                 longitude_deg=fault.longitude_deg,
                 depth_km=fault.centre_depth_km,
                 magnitude=magnitude,
             ),
-            stated_distance_km=site.distance_km,
+            stated_distance_km=site.distance_km if isinstance(site, SiteByDistance) else None,
             components=tuple(components),
         )
 
