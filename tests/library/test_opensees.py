@@ -166,3 +166,12 @@ def test_records_of_one_station_stay_apart_and_counts_are_refused(field, tmp_pat
     ]
     with pytest.raises(InputError, match="uncalibrated"):
         export_opensees([replace(field[0], quantity="counts")])
+
+
+def test_supports_named_in_japanese_keep_their_order(field, tmp_path):
+    names = ["左岸橋台", "橋脚2", "橋脚1", "P3", "右岸橋台"]
+    records = [replace(field[0], station=Station(code=name)) for name in names]
+    listed = runpy.run_path(str(exported(records, tmp_path) / "support_motions.py"))["SUPPORTS"]
+    assert {name: stem for name, (stem, *_) in listed.items()} == dict(
+        zip(names, ["01", "02_2", "03_1", "04_P3", "05"], strict=True)
+    )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from importlib.resources import files
 
 from yure.errors import InputError
-from yure.formats.writers.export import safe_name
+from yure.formats.writers.file_names import DistinctNames, safe_name
 from yure.formats.writers.printing import fortran_lines
 from yure.record import Record
 from yure.signal.integration import usable_motion
@@ -19,22 +19,21 @@ def export_opensees(records: Sequence[Record]) -> Iterator[tuple[str, bytes]]:
     Args:
         records: One for each support, which its station's code names. A raw one is high-passed first.
     """
-    for record in records:
+    codes, titles = [], []
+    for record in records:  # never all held at once: the sequence may load them as it goes
         if record.quantity == "counts":
             raise InputError(f"Record {record.name} is in uncalibrated counts. Import it with its unit.")
-    return _files(records)
+        codes.append(record.station.code or record.name)
+        titles.append(record.name)
+    return _files(records, codes if len(set(codes)) == len(codes) else list(map(DistinctNames().new, titles)))
 
 
 opensees_files = export_opensees
 
 
-def _files(records: Sequence[Record]) -> Iterator[tuple[str, bytes]]:
-    codes = [record.station.code or record.name for record in records]
-    names = codes if len(set(codes)) == len(codes) else _distinct([record.name for record in records])
+def _files(records: Sequence[Record], names: list[str]) -> Iterator[tuple[str, bytes]]:
     python, tcl = [], []
-    for record, name, stem in zip(
-        records, names, _distinct([safe_name(name) for name in names]), strict=True
-    ):
+    for record, name, stem in zip(records, names, _stems(names), strict=True):
         at_rest = True
         for component in record.component_names:
             motion = usable_motion(record, component)
@@ -57,16 +56,13 @@ def _files(records: Sequence[Record]) -> Iterator[tuple[str, bytes]]:
         yield f"support_motions.{suffix}", template.replace("@SUPPORTS@", "\n".join(lines)).encode("ascii")
 
 
-def _distinct(names: list[str]) -> list[str]:
-    """Numbered where they repeat, even in another letter case, which some file systems ignore."""
-    taken: dict[str, str] = {}
-    for name in names:
-        unique, number = name, 1
-        while unique.casefold() in taken:
-            number += 1
-            unique = f"{name}_{number}"
-        taken[unique.casefold()] = unique
-    return list(taken.values())
+def _stems(names: list[str]) -> list[str]:
+    """File names are ASCII. Where that would lose a name's letters, all begin with their number."""
+    stems = [safe_name(name) for name in names]
+    if not all(name.isascii() for name in names):
+        width = max(2, len(str(len(names))))
+        stems = [safe_name(f"{number:0{width}} {name}") for number, name in enumerate(names, 1)]
+    return list(map(DistinctNames().new, stems))
 
 
 def _tcl_word(text: str) -> str:

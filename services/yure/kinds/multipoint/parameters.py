@@ -42,7 +42,7 @@ class Multipoint(Ensemble):
     """The speed of the wave along the ground. It is required unless the coherency is a fitted model."""
     propagation_azimuth_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
     """Where the wave goes, clockwise from north; by default as fitted, else from first support to last."""
-    coherency: CoherencyChoice = Field("harichandran_vanmarcke", validate_default=True)  # type: ignore[assignment]
+    coherency: CoherencyChoice = Field("harichandran_vanmarcke", validate_default=True)
     """`harichandran_vanmarcke`, `luco_wong`, either with its constants, or "@step" for a fitted model."""
     given: Annotated[dict[Name, Records], Field(min_length=1, max_length=20)] | None = None
     """For `conditional`: the record at each support whose motion is known, such as {A1: "@matched"}."""

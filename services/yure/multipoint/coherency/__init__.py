@@ -10,6 +10,8 @@ from yure.multipoint.coherency.harichandran_vanmarcke import HarichandranVanmarc
 from yure.multipoint.coherency.luco_wong import LucoWong
 from yure.record import Floats
 
+__all__ = ["MODELS", "Coherency", "HarichandranVanmarcke", "LucoWong"]
+
 # Lagged coherency from distance (m) and frequency (Hz), which broadcast against each other.
 Coherency = Callable[[Floats, Floats], Floats]
 
