@@ -15,7 +15,7 @@ import psutil
 
 from support.servers import YURE, clean_environment
 from yure.formats import read
-from yure.formats.readers.nied import knet_files
+from yure.formats.writers.knet import knet_files
 from yure.record import Component
 from yure_cli.synthetic import write_downloads
 

@@ -15,7 +15,7 @@ from support.batches import FIELD, run
 from support.data import ROOT
 from support.servers import Server
 from yure.formats import read
-from yure.formats.readers.nied import knet_files
+from yure.formats.writers.knet import knet_files
 from yure.kinds.core.registry import get_kind, kind_names
 from yure.record import Component
 from yure_cli.synthetic import write_downloads

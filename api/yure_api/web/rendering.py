@@ -8,6 +8,7 @@ from pathlib import Path
 import jinja2
 
 from yure.batch.key_numbers import show
+from yure.formats.writers.table import EXPORTS
 from yure.version import __version__
 from yure_api.web import wording
 from yure_api.web.digesting import digest
@@ -35,7 +36,7 @@ templates.filters |= {
     "without_unset": wording.without_unset,
     "digest": digest,
 }
-templates.globals |= {"version": __version__, "duration": wording.duration}
+templates.globals |= {"version": __version__, "duration": wording.duration, "exports": EXPORTS}
 templates.tests |= {"numeral": wording.is_number, "stored_id": wording.is_id}
 
 

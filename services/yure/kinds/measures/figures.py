@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from yure.figures.curves import grouped_in_legend
 from yure.figures.style import (
     BLUE,
     COLOURS,
@@ -17,8 +18,12 @@ from yure.figures.style import (
     line,
 )
 from yure.kinds.core.kind import StepView
+<<<<<<< ours
 from yure.kinds.hv.figures import group
 from yure.kinds.measures.results import MeasuresItem
+=======
+from yure.kinds.measures.run import MeasuresItem
+>>>>>>> theirs
 
 _TITLES = {
     "psa_gal": "Pseudo-acceleration (gal)",
@@ -73,7 +78,9 @@ def _together(items: Sequence[MeasuresItem], field: str) -> list[Figure]:
         return []
     periods, mean, spread = np.take(first.periods_s, order), logs.mean(axis=0), logs.std(axis=0, ddof=1)
     traces = [
-        *group([line(periods, np.exp(one), "Records", GREY, 0.6) for one in logs[:_MOST_OVERLAID]]),
+        *grouped_in_legend(
+            [line(periods, np.exp(one), "Records", GREY, 0.6) for one in logs[:_MOST_OVERLAID]]
+        ),
         band(periods, np.exp(mean - spread), np.exp(mean + spread), "± 1 σ"),
         line(periods, np.exp(mean), "Geometric mean", BLUE, 2.2),
     ]
