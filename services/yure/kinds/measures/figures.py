@@ -18,12 +18,7 @@ from yure.figures.style import (
     line,
 )
 from yure.kinds.core.kind import StepView
-<<<<<<< ours
-from yure.kinds.hv.figures import group
 from yure.kinds.measures.results import MeasuresItem
-=======
-from yure.kinds.measures.run import MeasuresItem
->>>>>>> theirs
 
 _TITLES = {
     "psa_gal": "Pseudo-acceleration (gal)",
