@@ -41,8 +41,10 @@ def test_a_batch_runs_and_has_its_figures(text, folder, server):
     (folder / "example.yaml").write_text(text)
     client = server.client()
     batch = finished(client, client.submit(folder / "example.yaml"))
-    for step in batch["steps"]:
-        assert all(figure["data"] for figure in client.figures(batch["id"], step))
+    for name, step in batch["steps"].items():
+        figures = client.figures(batch["id"], name)
+        assert all(figure["data"] for figure in figures)
+        assert figures or step["kind"] == "import_table" or step["item_count"] == 1, name
 
 
 @pytest.mark.parametrize("code", blocks("python"))

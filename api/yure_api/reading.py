@@ -6,7 +6,6 @@ from typing import Any
 import sqlalchemy as sa
 
 from yure.figures.style import Figure
-from yure.kinds.core.drawing import figures_for
 from yure.kinds.core.kind import Kind, StepView
 from yure.kinds.core.references import RecordFilter
 from yure.kinds.core.registry import get_kind
@@ -64,7 +63,7 @@ def step_figures(database: Database, step: Row) -> list[Figure]:
         parameters=kind.parameters.model_validate(first.parameters),
         store=SqlStore(database),
     )
-    return figures_for(kind, view)
+    return kind.draw(view)
 
 
 def stored_record(row: Row) -> shapes.StoredRecord:

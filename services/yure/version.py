@@ -9,8 +9,10 @@ __version__ = "0.1.0"
 
 @cache
 def exact_version() -> str:
-    """The release plus a digest of the library's source, so a corrected method never reuses old results."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
+    """The release plus a digest of the library's code and tables, so a correction never reuses old results."""
+    digest, root = hashlib.sha256(), Path(__file__).parent
+    for path in sorted(root.rglob("*.*")):
+        name = path.relative_to(root)
+        if path.is_file() and not any(part.startswith((".", "__pycache__")) for part in name.parts):
+            digest.update(name.as_posix().encode() + path.read_bytes())
     return f"{__version__}+{digest.hexdigest()[:8]}"

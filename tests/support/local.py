@@ -12,7 +12,6 @@ from yure.batch.parsing import parse_batch
 from yure.batch.resolving import Resolver
 from yure.errors import InputError
 from yure.identity import content_id
-from yure.kinds.core.drawing import figures_for
 from yure.kinds.core.kind import Limits, StepView
 from yure.model import Model
 from yure.record import RecordEntry, header_fields, header_to_json
@@ -65,7 +64,7 @@ class Local:
             parameters=result.parts[0],
             store=self,
         )
-        figures = json.loads(json.dumps(figures_for(kind, view), allow_nan=False))
+        figures = json.loads(json.dumps(kind.draw(view), allow_nan=False))
         for figure in figures:
             go.Figure(figure)
         return figures

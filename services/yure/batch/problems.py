@@ -87,7 +87,7 @@ _TYPE_WORDS = {"int", "float", "str", "bool", "none"}
 
 
 def _is_branch(key: str | int, fields: set[str]) -> bool:
-    if not isinstance(key, str) or key in fields:
+    if not isinstance(key, str) or (key in fields and key[0] != "<"):
         return False
     return key in _TYPE_WORDS or key.startswith(("<", "constrained-")) or "[" in key or f"<{key}>" in fields
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from yure.errors import InputError
-from yure.kinds.core.kind import Kind, Outcome, Parameters, Result
+from yure.kinds.core.kind import Kind, Outcome, Parameters, Result, first_records
 from yure.kinds.core.references import Records
 from yure.record import Component, Record
 from yure.signal.random_streams import generator
@@ -66,6 +66,7 @@ KIND = Kind(
     parameters=Probe,
     item=Probed,
     run=run,
+    figures=first_records,
     makes=("motions",),
     memory_mb=lambda probe, store: probe.estimate_mb,
     columns=("number",),

@@ -154,7 +154,7 @@ class Kind(Generic[P]):
     parameters: type[P]
     item: type[Result]
     run: Callable[[P, Store], Outcome]
-    figures: Callable[[StepView], list[Figure]] | None = None
+    figures: Callable[[StepView], list[Figure]] | None  # None for a kind with nothing to draw
     split: Callable[[P, Store], Plan[P]] = one_job
     makes: tuple[Product, ...] = ()  # what `"@step"` can stand for
     summary: type[Result] | None = None
@@ -166,6 +166,9 @@ class Kind(Generic[P]):
     prominent: tuple[str, ...] = ()  # parameters that a form shows at once, besides the example's
     model_types: tuple[str, ...] = ()  # the types of stored model that "Use in a new job" may hand it
     sources: tuple[str, ...] = ()  # papers and standards, by author and title
+
+    def draw(self, view: StepView) -> list[Figure]:
+        return self.figures(view) if self.figures and view.items else []
 
 
 def each_usable(

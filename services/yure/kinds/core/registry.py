@@ -4,8 +4,10 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
+from yure.attenuation.published.table import PUBLISHED
 from yure.errors import InputError, suggest
 from yure.kinds.core.kind import Kind
+from yure.phase import NAKAO
 
 # A kind's name, and the module that defines its KIND. Modules load on first use.
 _MODULES = {
@@ -27,7 +29,7 @@ _MODULES = {
     "multipoint": ".multipoint.run",
     "coherency": ".coherency.run",
 }
-PUBLISHED_MODELS = ("hokkaido", "jra1990", "nakao")
+PUBLISHED_MODELS = (*PUBLISHED, NAKAO.name)
 
 
 def kind_names() -> list[str]:

@@ -87,6 +87,7 @@ KIND = Kind(
     parameters=ImportTableParameters,
     item=TableItem,
     run=run,
+    figures=None,
     makes=("tables",),
     memory_mb=_memory_mb,
     columns=("name", "row_count", "column_count"),

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Union
 
 from pydantic import Field, model_validator
 
-from yure.kinds.core.kind import NonNegative, Store
+from yure.kinds.core.kind import NonNegative
 from yure.kinds.shared.model_target import ModelTarget
 from yure.kinds.shared.target_way import TargetWay
 from yure.parameters import Either, parameters_of
@@ -69,7 +69,3 @@ else:
         Union[*_CODE_TARGETS, ModelTarget, TableTarget],
         Either(f"give a code ({', '.join(CODES)}), a table of periods_s, or a model"),
     ]
-
-
-def target_spectrum(target: Target, store: Store) -> TargetSpectrum:
-    return target.spectrum(store)
