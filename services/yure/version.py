@@ -9,7 +9,7 @@ __version__ = "0.1.0"
 
 @cache
 def exact_version() -> str:
-    """The release plus a digest of the library's code and tables, so a correction never reuses old results."""
+    """The release plus a digest of the library's code and tables, so a correction reuses no old result."""
     digest, root = hashlib.sha256(), Path(__file__).parent
     for path in sorted(root.rglob("*.*")):
         name = path.relative_to(root)

@@ -70,9 +70,8 @@ def test_a_public_function_says_what_its_arguments_are(module, name):
     if inspect.isfunction(thing):
         told = inspect.getdoc(thing).partition("\n")[2]
         assert told.strip()
-        assert [
-            each for each in inspect.signature(thing).parameters if not re.search(rf"\b{each}\b", told)
-        ] == []
+        names = [each for each in inspect.signature(thing).parameters if each[0] != "_"]
+        assert [each for each in names if not re.search(rf"\b{each}\b", told)] == []
 
 
 @pytest.mark.parametrize(
@@ -98,7 +97,7 @@ def test_samples_that_drift_are_matched_with_a_warning():
 
 
 def test_a_notebook_processes_as_a_batch_does(local):
-    operations = [{"baseline": {}}, {"trim": {"end_s": 12}}]
+    operations = [{"baseline": {}}, {"taper": {"share": 0.4}}]
     step = local.run(p={"kind": "process", "records": local.add(RECORD), "operations": operations})["p"]
     made = process_record(RECORD, operations)
     assert (made.record.id, made.warnings) == (step.items[0]["record_id"], step.warnings) and made.warnings

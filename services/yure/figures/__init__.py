@@ -1,1 +1,1 @@
-"""Results drawn as Plotly figures. `draw.figures_for` is the one way in."""
+"""The style of the figures, and the plots that several kinds share. Each is Plotly's JSON."""
