@@ -153,6 +153,7 @@ class Header:
     ground_level: GroundLevel | None = None  # what a made motion stands for; `surface` has the soil in it
     wave_type: WaveType | None = None  # of a motion computed in a soil column
     depth_m: float | None = None  # where in that column
+    source_file: str | None = None  # what it was first read from, for messages; no part of its id
 
     @property
     def distance_km(self) -> float | None:
@@ -240,10 +241,11 @@ class Record(Header):
 
     @cached_property
     def id(self) -> str:
-        digests = [c.digest for c in self.components]
-        return content_id(
-            "rec", header_to_json(self), [component_to_json(c) for c in self.components], digests
-        )
+        header, digests = header_to_json(self), [c.digest for c in self.components]
+        header.pop("source_file", None)
+        if f".{self.station.location}." in self.name:  # the first release had it only there
+            header.get("station", {}).pop("location", None)
+        return content_id("rec", header, [component_to_json(c) for c in self.components], digests)
 
 
 def checked_series(samples: ArrayLike, time_step_s: float, for_records: str | None = None) -> Floats:
