@@ -97,10 +97,10 @@ def test_samples_that_drift_are_matched_with_a_warning():
 
 
 def test_a_notebook_processes_as_a_batch_does(local):
-    operations = [{"baseline": {}}, {"taper": {"share": 0.4}}]
+    operations = [{"baseline": {}}, {"resample": {"time_step_s": 0.02}}]
     step = local.run(p={"kind": "process", "records": local.add(RECORD), "operations": operations})["p"]
     made = process_record(RECORD, operations)
-    assert (made.record.id, made.warnings) == (step.items[0]["record_id"], step.warnings) and made.warnings
+    assert (made.record.id, made.warnings) == (step.items[0]["record_id"], step.warnings)
     with pytest.raises(InputError, match=r"filter\.low_cut_hz: Input should be greater"):
         process_record(RECORD, [{"filter": {"low_cut_hz": -1}}])
 

@@ -6,14 +6,19 @@ from yure.measures.energy import (
     cumulative_absolute_velocity_cm_s,
     significant_duration_s,
 )
+from yure.measures.inelastic import Spring, hysteresis_loop, inelastic_spectrum
 from yure.measures.intensity import jma_class, jma_intensity, si_value_cm_s
 from yure.measures.record import measure_record
+from yure.measures.sliding import sliding_block
 from yure.signal.oscillator import response_spectrum, rotated_spectrum
 
 __all__ = [
+    "Spring",
     "arias_intensity_m_s",
     "common_measures",
     "cumulative_absolute_velocity_cm_s",
+    "hysteresis_loop",
+    "inelastic_spectrum",
     "jma_class",
     "jma_intensity",
     "measure_record",
@@ -21,4 +26,5 @@ __all__ = [
     "rotated_spectrum",
     "si_value_cm_s",
     "significant_duration_s",
+    "sliding_block",
 ]

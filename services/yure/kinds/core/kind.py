@@ -180,6 +180,7 @@ def each_usable(
         try:
             result = work(record)
         except InputError as error:
-            skipped.append(str(error) if record.name in str(error) else f"{record.name}: {error}")
+            reason = str(error) if record.name in str(error) else f"{record.name}: {error}"
+            skipped.append(reason + f" It was read from {record.source_file}." * bool(record.source_file))
         else:
             yield result

@@ -28,6 +28,8 @@ _MODULES = {
     "spectrum_match": ".spectrum_match.run",
     "multipoint": ".multipoint.run",
     "coherency": ".coherency.run",
+    "inelastic_spectrum": ".inelastic_spectrum.run",
+    "sliding_block": ".sliding_block.run",
 }
 PUBLISHED_MODELS = (*PUBLISHED, NAKAO.name)
 

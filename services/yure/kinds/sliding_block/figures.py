@@ -1,0 +1,48 @@
+"""Displacement against the yield coefficient, and how one block gets there."""
+
+from itertools import cycle
+
+import numpy as np
+
+from yure.figures.style import BLUE, COLOURS, GREY, INK, VERMILION, Figure, axis, figure, line, stacked, thin
+from yure.kinds.core.kind import StepView
+from yure.kinds.sliding_block.results import SlidingItem
+from yure.measures.sliding import sliding_block
+from yure.units import G_GAL
+
+_MOST_OVERLAID = 12
+
+
+def figures(view: StepView) -> list[Figure]:
+    traces = []
+    for item, colour in zip(view.items[:_MOST_OVERLAID], cycle(COLOURS)):
+        points = sorted(
+            pair for pair in zip(item.yield_coefficients, item.larger_cm, strict=True) if pair[1] > 0.01
+        )
+        traces.append(
+            line([k for k, _ in points], [cm for _, cm in points], item.name, colour)
+            | {"mode": "lines+markers"}
+        )
+    if allowed_cm := view.parameters.allowed_displacement_cm:
+        ends = [0, max(view.parameters.yield_coefficients)]
+        traces.append(line(ends, [allowed_cm] * 2, "Allowed", INK, 1, "dash"))
+    x, y = axis("Yield coefficient", rangemode="tozero"), axis("Displacement (cm)", log=True)
+    return [
+        figure("Sliding, in the worst direction", traces, x, y, showlegend=True),
+        _history(view, view.items[0]),
+    ]
+
+
+def _history(view: StepView, item: SlidingItem) -> Figure:
+    name = max(item.positive_cm, key=lambda name: max(item.positive_cm[name] + item.negative_cm[name]))
+    sliding = sorted(k for k, cm in zip(item.yield_coefficients, item.larger_cm, strict=True) if cm > 0)
+    k = item.required_yield_coefficient or (sliding or item.yield_coefficients)[len(sliding) // 2]
+    azimuth, record = view.parameters.facing_azimuth_deg, view.store.record(item.record_id)
+    block, times = sliding_block(record, name if azimuth is None else azimuth, k), record.times_s
+    ground = [line(*thin(times, block.acceleration_gal), "", GREY, 0.8)]
+    moved = []
+    for sign, label, colour in ((1, "Positive", BLUE), (-1, "Negative", VERMILION)):
+        ground.append(line(times[[0, -1]], np.full(2, sign * k * G_GAL), "", colour, 1, "dash"))
+        moved.append(line(*thin(times, block.history_cm(k, sign)[:-1]), label, colour))
+    panels = [(axis("Acceleration (gal)"), ground), (axis("Sliding (cm)"), moved)]
+    return stacked(f"{item.name} {name}, yield coefficient {k:.3g}", panels, axis("Time (s)"), 170)
