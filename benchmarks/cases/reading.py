@@ -1,4 +1,4 @@
-"""FileReading K-NET ASCII, beside ObsPy."""
+"""Reading K-NET ASCII, beside ObsPy."""
 
 import io
 

@@ -16,8 +16,9 @@ from pytest import approx
 from support.format_samples import EW, NS, UD, knet, only_record, read_files, record_of, refusal
 from yure.errors import InputError
 from yure.formats import export_records, to_obspy
-from yure.formats.writers.export import motion_csv, safe_name
+from yure.formats.writers.file_names import safe_name
 from yure.formats.writers.knet import knet_files
+from yure.formats.writers.motion_csv import motion_csv
 from yure.formats.writers.printing import csv_rows, fortran_lines
 from yure.record import Component, Event, Flag, Record, Station, component_to_json, header_to_json
 

@@ -164,11 +164,3 @@ FORMATS = [
     Format("NIED ASCII", lambda source: source.begins(_FIRST_LINE), _ascii_ties, _read_ascii),
     Format("NIED CSV", lambda source: source.begins("#(K-NET|KiK-net) CSV"), _csv_ties, _read_csv),
 ]
-
-
-def __getattr__(name: str) -> object:
-    if name != "knet_files":
-        raise AttributeError(name)
-    from yure.formats.writers.knet import knet_files
-
-    return knet_files

@@ -9,13 +9,10 @@ from yure.errors import InputError, require_choice
 from yure.formats import sidecar
 from yure.formats.readers.seed_channels import require_obspy
 from yure.formats.writers.file_names import DistinctNames, safe_name
-from yure.formats.writers.motion_csv import motion_csv
 from yure.formats.writers.series import column_name, own_unit
 from yure.formats.writers.table import EXPORTS, ExportFormat, ExportUnit
 from yure.record import Record
 from yure.signal.integration import acceleration
-
-__all__ = ["ExportFormat", "ExportUnit", "export_records", "motion_csv", "safe_name"]
 
 
 def export_records(
@@ -39,7 +36,7 @@ def export_records(
     require_choice("unit", unit or "gal", ExportUnit)
     export = EXPORTS[format]
     if export.of_supports:
-        raise InputError(f"{export.title} takes a structure's supports together: use {export.module}_files.")
+        raise InputError(f"{export.title} takes a structure's supports together: use export_{format}.")
     if unit and unit not in export.units:
         raise InputError(f"{export.title} is always in {export.units[0]}. For {unit}, choose another format.")
     if export.needs_obspy:

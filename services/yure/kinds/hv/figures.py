@@ -68,6 +68,3 @@ def _orbits(item: HvItem, store: Store) -> list[Figure]:
     y = axis("North (cm)" if oriented else "First horizontal (cm)", scaleanchor="x")
     legend = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"}
     return [figure(f"Displacement orbit at {item.label}", traces, x, y, showlegend=True, legend=legend)]
-
-
-group = grouped_in_legend
