@@ -123,6 +123,7 @@ class Plan(Generic[P]):
     parts: Sequence[P]
     warnings: Sequence[str] = ()
     skipped: Sequence[str] = ()
+    samples: float | None = None  # in all the motions that they will make, for `yure check` to estimate
 
 
 def one_job(parameters: P, store: Store) -> Plan[P]:

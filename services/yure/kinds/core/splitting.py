@@ -68,12 +68,12 @@ def by_records(
     parts = [
         [e.id for group in run for e in group] for run in pack(list(groups.values()), samples, job_samples)
     ]
-    return Plan([parameters.model_copy(update={"records": Records(ids)}) for ids in parts])
+    narrowed = [parameters.model_copy(update={"records": Records(ids)}) for ids in parts]
+    return Plan(narrowed, samples=sum(map(samples, groups.values())))
 
 
 def by_realisations(parameters: E, samples_each: float, *, job_samples: float = JOB_SAMPLES) -> Plan[E]:
     """As many realisations to a job as fit."""
     runs = pack(parameters.realisation_numbers, lambda _: samples_each, job_samples)
-    return Plan(
-        [parameters.model_copy(update={"first_realisation": r[0], "realisations": len(r)}) for r in runs]
-    )
+    parts = [parameters.model_copy(update={"first_realisation": r[0], "realisations": len(r)}) for r in runs]
+    return Plan(parts, samples=parameters.realisations * samples_each)
