@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from yure.geodesy import KM_PER_DEGREE, distance_and_azimuth
-from yure.record import Header, Sensor
+from yure.record import Header, Record, RecordEntry, Sensor
 
 LEVEL_WORDS: dict[Sensor, str] = {"surface": "", "borehole": " borehole", "structure": " in a structure"}
 _NIED = "BO"  # the FDSN code of K-NET and KiK-net
@@ -41,6 +41,12 @@ def same_sensor(one: Header, other: Header) -> bool:
     )
 
 
+def same_station(one: Header, other: Header) -> bool:
+    """Whether two records have one station code, network and place, whichever of its sensors made them."""
+    first, second = (replace(_identity(x), level="surface", location="", depth_m=None) for x in (one, other))
+    return station_key(one) == station_key(other) and _agree(first, second)
+
+
 def sensor_names(headers: Sequence[Header], *, with_level: bool = True) -> list[str | None]:
     """A name for each record's sensor: equal for one sensor, and different for two. None with no code.
 
@@ -64,6 +70,64 @@ def sensor_names(headers: Sequence[Header], *, with_level: bool = True) -> list[
         else None
         for header, identity in zip(headers, identities, strict=True)
     ]
+
+
+def repeats(records: Sequence[Record | RecordEntry]) -> dict[int, int]:
+    """The records that repeat a recording, in another format or version, each with the one that stands.
+
+    Two hold one recording if they are of one sensor and direction, and cover the same time or, where that is
+    not known, name the same earthquake. The one that stands is calibrated, has the most components, has been
+    corrected, or else comes first. Both are given as indices. Generated motions never repeat.
+    """
+
+    def rank(index: int) -> tuple[bool, int, bool]:
+        record = records[index]
+        return record.quantity == "counts", -len(record.component_names), record.raw
+
+    names, found = sensor_names(records), {}
+    standing: dict[tuple[str | None, object], list[int]] = {}
+    for index in sorted(range(len(records)), key=rank):
+        record = records[index]
+        if not names[index] or record.origin == "generated":
+            continue
+        days = [int(time // 86_400) for time in _span(record) or ()]
+        keys = [(names[index], key) for key in dict.fromkeys([*days, record.event.name]) if key is not None]
+        earlier = (other for key in keys for other in standing.get(key, ()))
+        if (first := next((i for i in earlier if _one_recording(records[i], record)), None)) is not None:
+            found[index] = first
+        else:
+            for key in keys:
+                standing.setdefault(key, []).append(index)
+    return found
+
+
+def repeat_warnings(records: Sequence[Record | RecordEntry], again: dict[int, int]) -> list[str]:
+    """Says which records were left out as `repeats`."""
+    pairs = [f"{records[index].name}, for {records[first].name}" for index, first in sorted(again.items())]
+    return [
+        f"One recording counts once, so these were left out: {'; '.join(pairs[:5])}"
+        + f"; and {len(pairs) - 5:,} more" * (len(pairs) > 5)
+        + ". If they are of different sensors, import them with a station location each."
+    ] * bool(pairs)
+
+
+def _span(record: Record | RecordEntry) -> tuple[float, float] | None:
+    if record.start_time is None:
+        return None
+    start = record.start_time.timestamp()
+    return start, start + record.sample_count * record.time_step_s
+
+
+def _one_recording(one: Record | RecordEntry, other: Record | RecordEntry) -> bool:
+    names, other_names = set(one.component_names), set(other.component_names)
+    if not names & other_names and min(len(names - {"ud"}), len(other_names - {"ud"})) < 2:
+        return False
+    if len(names) == len(other_names) == 1 and names <= {"h1", "h2"}:
+        return False  # a lone horizontal is h1, whichever way it points
+    if (first := _span(one)) and (second := _span(other)):
+        shared = min(first[1], second[1]) - max(first[0], second[0])
+        return shared >= 0.5 * min(first[1] - first[0], second[1] - second[0])
+    return bool(one.event.name) and one.event.name == other.event.name
 
 
 def _identity(header: Header) -> _Identity:

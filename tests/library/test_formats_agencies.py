@@ -16,7 +16,7 @@ from support.data import DATA, needs_data
 from support.format_samples import AGENCY_TEXTS, EW, NS, UD, only_record, read_files, refusal
 from yure.errors import InputError
 from yure.formats import read
-from yure.formats.readers.fields import aligned_integers
+from yure.formats.readers.aligned_integers import aligned_integers
 from yure.signal.integration import motion
 
 OTHER = DATA / "other-formats"
@@ -195,7 +195,7 @@ def test_sac_states_nanometres_and_is_doubted_if_they_cannot_be():
 
 
 def test_a_given_unit_that_the_file_contradicts_is_reported():
-    velocity = trace(NS)
+    velocity = trace(NS, "HHN")
     velocity.stats.sac = {"idep": 7}
     sac = {"a": written("SAC", velocity)}
     assert "holds velocity" in read_files(sac, unit="m/s2").warnings[0]

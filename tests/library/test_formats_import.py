@@ -16,6 +16,7 @@ from support.local import Local
 from yure.batch.problems import InvalidBatch
 from yure.errors import InputError
 from yure.formats import export_records, read
+from yure.formats.readers import nied
 from yure.kinds.core.kind import Limits
 
 
@@ -159,8 +160,8 @@ def test_names_in_a_zip_from_japanese_windows(local):
     ids=["gzip", "zip", "passed over", "many", "nested"],
 )
 def test_archives_cannot_expand_without_bound(bomb):
-    result = imported(Local(Limits(unpacked_mb=1)), {"bomb": bomb} | station())
-    assert len(result.items) == 1 and "unpack to more than 1 MB" in " ".join(result.warnings)
+    with pytest.raises(InputError, match=r"unpack to more than 1 MB.*YURE_MAX_UNPACKED_MB"):
+        imported(Local(Limits(unpacked_mb=1)), {"bomb": bomb} | station())
 
 
 def test_depth_and_length_are_bounded():
@@ -210,9 +211,26 @@ def test_counts_have_no_peak_acceleration(local):
     assert (item["quantity"], item["pga_gal"]) == ("counts", {})
 
 
-def test_one_recording_in_two_forms_is_warned_of(local, tiny_jobs):
-    result = imported(local, station() | {"a.csv": samples.nied_csv()})
-    assert len(result.items) == 2 and "a fit would count each" in result.warnings[0]
+def test_one_recording_in_two_formats_is_kept_once(local, tiny_jobs):
+    [alone] = imported(local, station()).items
+    result = imported(local, {"a.csv": samples.nied_csv()} | station())
+    [item] = result.items
+    assert item["record_id"] == alone["record_id"] and len(item["source_files"]) == 4
+    assert "a.csv: It holds the same recording" in result.warnings[0]
+
+
+def test_two_versions_of_one_recording_are_both_kept_and_named(local, tiny_jobs):
+    result = imported(local, {"a.NS": knet(2 * NS), "a.csv": samples.nied_csv()})
+    assert len(result.items) == 2 and "a fit will count once" in result.warnings[0]
+
+
+def test_keys_are_checked_without_parsing_any_samples_twice(local, monkeypatch):
+    parsed, parse = [], nied.aligned_integers
+    monkeypatch.setattr(nied, "aligned_integers", lambda block: parsed.append(block) or parse(block))
+    result = imported(
+        local, station(), events={"2011": {"magnitude": 9}}, stations={"X": {"ground_class": 1}}
+    )
+    assert len(parsed) == 3 and len(result.warnings) == 2
 
 
 @pytest.mark.parametrize(

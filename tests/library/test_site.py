@@ -8,10 +8,18 @@ import pytest
 from pytest import approx
 
 from support.data import DATA, needs_data
-from support.format_samples import only_record
+from support.format_samples import only_record, table
 from yure.errors import InputError
 from yure.record import Component, Record, Station
-from yure.site import earthquake_hv, highest_peak, mean_curve, microtremor_hv, sesame_criteria
+from yure.site import (
+    displacement_orbit,
+    earthquake_hv,
+    highest_peak,
+    mean_curve,
+    mean_earthquake_hv,
+    microtremor_hv,
+    sesame_criteria,
+)
 
 FREQUENCY = np.geomspace(0.1, 20, 200)
 
@@ -106,10 +114,56 @@ def test_sensors_are_never_mixed(local):
         run(local, "hv", records[0], sensor="borehole")
 
 
-def test_two_records_of_one_time_are_reported(local):
+def test_two_records_of_one_sensor_and_time_count_once(local):
     start = datetime(2020, 1, 1, tzinfo=UTC)
     result = run(local, "hv", earthquake(1, start_time=start), earthquake(2, start_time=start))
-    assert "cover the same time" in result.warnings[0]
+    assert result.items[0]["earthquake_count"] == 1 and "counts once" in result.warnings[0]
+
+
+@pytest.mark.parametrize("kind", ["hv", "microtremor_hv"])
+@pytest.mark.parametrize(
+    "first, second, names",
+    [
+        ({"network": "AA"}, {"network": "BB"}, ["AA.S1", "BB.S1"]),
+        ({}, {"location": "10"}, ["S1", "S1.10"]),
+        ({"sensor_depth_m": 1}, {"sensor_depth_m": 4}, ["S1 at 1 m", "S1 at 4 m"]),
+        (
+            {"latitude_deg": 35.0001, "longitude_deg": 139.0001},
+            {"latitude_deg": 35.0011, "longitude_deg": 139.0001},
+            ["S1 at 35.0001, 139.0001", "S1 at 35.0011, 139.0001"],
+        ),
+    ],
+)
+def test_namesakes_get_a_curve_each(local, kind, first, second, names):
+    records = [
+        replace(earthquake(1, hz), station=Station(code="S1", **facts))
+        for hz, facts in ((2, first), (6, second))
+    ]
+    items = run(local, kind, *records).items
+    assert [item["station"] for item in items] == names
+    assert [item["peak"]["frequency_hz"] for item in items] == approx([2, 6], rel=0.05)
+    with pytest.raises(InputError, match="A mean is of one sensor"):
+        mean_earthquake_hv([earthquake_hv(record, FREQUENCY) for record in records])
+
+
+def test_a_building_is_not_the_ground(local):
+    result = run(local, "hv", earthquake(1), earthquake(1, 8, sensor="structure"))
+    assert [item["sensor"] for item in result.items] == ["surface"] and "left out (1)" in result.warnings[0]
+
+
+def test_a_notebook_gets_the_curve_the_warnings_and_the_orbit_of_a_batch(local):
+    records = earthquake(1, duration_s=50), earthquake(2)
+    result = run(local, "hv", *records)
+    each = [earthquake_hv(record, np.geomspace(0.1, 20, 512)) for record in records]
+    mean, [item] = mean_earthquake_hv(each), result.items
+    assert item["ratio"] == approx(mean.curve.ratio, rel=1e-5) and result.warnings == mean.warnings != []
+    assert displacement_orbit(records[0]).peak_cm == approx(item["earthquakes"][0]["orbit"]["peak_cm"])
+
+
+def test_a_refusal_names_the_file_as_well_as_the_record(local):
+    files = [local.add_file("survey/point17.csv", table("t,ns,ew,ud").replace(",ew,", ",temp,").encode())]
+    with pytest.raises(InputError, match=r"no second horizontal.*survey/point17\.csv"):
+        local.run(r={"kind": "import", "files": files, "unit": "gal"}, s={"kind": "hv", "records": "@r"})
 
 
 @pytest.mark.parametrize("kind", ["hv", "microtremor_hv"])

@@ -4,6 +4,7 @@ Nothing is ever written under a member's name, so an archive cannot reach outsid
 """
 
 import bz2
+import errno
 import gzip
 import io
 import lzma
@@ -34,6 +35,10 @@ _CLUTTER = re.compile(
 _DAMAGE = (
     OSError, ValueError, OverflowError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile,
 )  # fmt: skip
+
+
+class OverLimit(InputError):
+    """The whole step is too large. To go on with the files that came first would pass for success."""
 
 
 @dataclass
@@ -72,6 +77,8 @@ class Unpacker:
                     yield from self.files(name, cast(BinaryIO, copy), level + 1)
             if self._members == before:
                 raise InputError("The archive is empty.")
+        except OverLimit:
+            raise
         except InputError as error:
             self.skipped.append(f"{path}: {error}")
         except (EOFError, tarfile.TarError):
@@ -79,12 +86,17 @@ class Unpacker:
                 f"{path}: The archive is cut short or damaged; any files before the fault were read."
             )
         except _DAMAGE as error:
+            if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):  # no fault of the archive's
+                raise
             self.corrupt.append(f"{path}/")
             self.skipped.append(f"{path}: The archive is cut short or damaged ({error!s:.80}).")
 
     def check(self, size: int) -> None:
         if self._bytes + size > self.unpacked_mb << 20:
-            raise InputError(f"The step's archives unpack to more than {self.unpacked_mb:,} MB.")
+            raise OverLimit(
+                f"The step's archives unpack to more than {self.unpacked_mb:,} MB. Import them in several "
+                "steps, or raise YURE_MAX_UNPACKED_MB."
+            )
 
     def spend(self, size: int) -> None:
         self.check(size)
@@ -147,7 +159,9 @@ class Unpacker:
         """Empty for a member that is passed over."""
         self._members += 1
         if self._members > MAX_MEMBERS:
-            raise InputError(f"The step's archives hold more than {MAX_MEMBERS:,} files.")
+            raise OverLimit(
+                f"The step's archives hold more than {MAX_MEMBERS:,} files. Import them in several steps."
+            )
         parts = [part for part in re.split(r"[/\\]", name) if part not in ("", ".")]
         if not parts or ".." in parts or re.match(r"[/\\]|[A-Za-z]:", name):
             self.skipped.append(f"{archive}: Its member {name!r:.100} points outside the archive.")

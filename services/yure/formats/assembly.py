@@ -1,114 +1,29 @@
-"""Channels into records: grouped by sensor and time, aligned by the clock, and named by direction."""
+"""One sensor's channels into a record: aligned by the clock, and named by direction."""
 
-import math
-import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
-from typing import TypeVar
 
 import numpy as np
 
 from yure.errors import InputError
+from yure.formats.grouping import best_facts
 from yure.formats.input_file import Channel, Options
-from yure.formats.labels import Direction
+from yure.formats.labels import Direction, describe
 from yure.record import Component, Flag, Floats, Header, Record
 from yure.signal.integration import integrate
 from yure.signal.quality import drifts, quality_flags
 
-T = TypeVar("T")
 _MINOR_LOSS = 0.05  # of a component's energy; cutting away more is a doubt that stays with the record
-
-
-def grouped(things: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
-    groups: dict[Hashable, list[T]] = {}
-    for thing in things:
-        groups.setdefault(key(thing), []).append(thing)
-    return list(groups.values())
-
-
-def simultaneous(things: Iterable[T], span: Callable[[T], tuple[float, float]]) -> list[list[T]]:
-    """Things that share at least half of the shorter one's time. Files that follow on stay apart."""
-    groups: list[list[T]] = []
-    first = last = -math.inf
-    for thing in sorted(things, key=span):
-        start, end = span(thing)
-        if groups and min(end, last) - start >= 0.5 * min(end - start, last - first):
-            groups[-1].append(thing)
-            last = max(last, end)
-        else:
-            groups.append([thing])
-            first, last = start, end
-    return groups
-
-
-def sensor_sets(channels: Iterable[Channel]) -> Iterator[list[Channel]]:
-    """The channels of each record."""
-
-    def sensor(c: Channel) -> Hashable:
-        return c.format, c.key or c.name, c.station, c.sensor, c.quantity, c.time_step_s
-
-    for group in grouped(channels, sensor):
-        for together in simultaneous(group, lambda channel: channel.span):
-            yield from _without_rivals(together)
-
-
-def _without_rivals(channels: list[Channel]) -> Iterator[list[Channel]]:
-    """Where two channels claim one direction, only their folders or file names can say which go together."""
-    merged = [joined(same) for same in grouped(channels, lambda channel: channel.direction)]
-    verticals = sum(channel.direction.vertical for channel in merged if channel)
-    if all(merged) and verticals <= 1 and len(merged) - verticals <= 2:
-        yield [channel for channel in merged if channel]
-        return
-    for part in (_folder, _without_direction, str):
-        parts = grouped(channels, lambda channel: part(channel.path))  # noqa: B023 (used at once)
-        if len(parts) > 1:
-            for some in parts:
-                yield from _without_rivals(some)
-            return
-    for number, channel in enumerate(channels, 1):
-        yield [replace(channel, name=f"{channel.name} channel {number}")]
-
-
-def _folder(path: str) -> str:
-    return path.rpartition("/")[0]
-
-
-def _without_direction(path: str) -> str:
-    return re.sub(r"(?i)(?<![a-z])(ns|ew|ud|up|h[12]|[bh][hnl][nez12])(?![a-z])", "", path)
-
-
-def joined(pieces: Sequence[Channel]) -> Channel | None:
-    """Pieces or copies of one channel as one, with NaN in the gaps. None if they disagree."""
-    first, *others = sorted(pieces, key=lambda piece: piece.span)
-    if first.start_time is None:
-        same = all(np.array_equal(first.samples, other.samples, equal_nan=True) for other in others)
-        return first if same else None
-    if not others:
-        return first
-    offsets = [round((piece.span[0] - first.span[0]) / first.time_step_s) for piece in pieces]
-    samples = np.full(max(at + p.samples.size for at, p in zip(offsets, pieces, strict=True)), np.nan)
-    for at, piece in zip(offsets, pieces, strict=True):
-        place = samples[at : at + piece.samples.size]
-        if (abs(place - piece.samples) > 0).any():
-            return None
-        np.copyto(place, piece.samples, where=~np.isnan(piece.samples))
-    return replace(first, samples=samples)
 
 
 def assemble(channels: Sequence[Channel], options: Options, notes: list[str]) -> Record:
     """A record of calibrated channels, over the time that they share."""
-    named = _named(channels, options)
+    named = _named(_usable(channels, notes), options, notes)
     latest = max((channel for _, _, channel in named), key=lambda channel: channel.span[0])
     step = latest.time_step_s
-    given = {azimuth % 360 for azimuth in (options.azimuths_deg or {}).values()}
-    if given and not given & {azimuth for _, azimuth, _ in named}:
-        has = ", ".join(name for name, _, _ in named)
-        notes.append(f"{latest.name}: azimuths_deg names none of its components ({has}), and was not used.")
     lags = [(latest.span[0] - c.span[0]) / step if latest.start_time else 0.0 for _, _, c in named]
-    present = [np.flatnonzero(~np.isnan(c.samples)) for _, _, c in named]
-    if not all(map(len, present)):
-        raise InputError("A component has no samples.")
+    present = [_ends(c.samples) for _, _, c in named]
     start = int(max(known[0] - round(lag) for known, lag in zip(present, lags, strict=True)))
     end = int(min(known[-1] + 1 - round(lag) for known, lag in zip(present, lags, strict=True)))
     if end - start < 2:
@@ -119,6 +34,7 @@ def assemble(channels: Sequence[Channel], options: Options, notes: list[str]) ->
         raise InputError(f"It has {end - start:,} samples; the limit is {options.max_samples:,}.")
 
     flags = [flag for _, _, channel in named for flag in channel.flags]
+    flags += _skew_flags([azimuth for name, azimuth, _ in named if name != "ud"])
     components = []
     for (name, azimuth, channel), lag in zip(named, lags, strict=True):
         first = start + round(lag)
@@ -129,13 +45,15 @@ def assemble(channels: Sequence[Channel], options: Options, notes: list[str]) ->
             flags.append(Flag("cut", lost))
         if (slip := abs(lag - round(lag))) > 0.1:
             flags.append(Flag("timing", f"The samples of {name} lie {slip * step:.2g} s off the others'."))
-    if any(channel.samples.size != end - start for channel in channels):
+    if any(channel.samples.size != end - start for _, _, channel in named):
         had = ", ".join(f"{name} {channel.samples.size:,}" for name, _, channel in named)
         notes.append(
-            f"{latest.name}: Its components were cut to the {end - start:,} samples they share ({had})."
+            f"The components of {latest.name} were cut to the {end - start:,} samples they share ({had})."
         )
 
-    header = {name: getattr(latest, name) for name in Header.__dataclass_fields__}
+    header = {name: getattr(latest, name) for name in Header.__dataclass_fields__} | best_facts(
+        channels, latest
+    )
     header["start_time"] = latest.start_time and latest.start_time + timedelta(seconds=start * step)
     record = Record(**header, components=tuple(components))
     raw = options.raw
@@ -144,7 +62,36 @@ def assemble(channels: Sequence[Channel], options: Options, notes: list[str]) ->
     return replace(record, raw=raw, flags=tuple(dict.fromkeys([*flags, *quality_flags(record)])))
 
 
-def _named(channels: Sequence[Channel], options: Options) -> list[tuple[str, float | None, Channel]]:
+def _ends(samples: Floats) -> tuple[int, int]:
+    """The first and last that are not missing."""
+    known = ~np.isnan(samples)
+    return int(known.argmax()), known.size - 1 - int(known[::-1].argmax())
+
+
+def _usable(channels: Sequence[Channel], notes: list[str]) -> Sequence[Channel]:
+    """Without any that is mostly missing, if another is not."""
+    sound = [channel for channel in channels if np.isnan(channel.samples).mean() <= 0.5]
+    for channel in channels if sound else ():
+        if channel not in sound:
+            label = channel.seed_id or describe(channel.direction)
+            notes.append(
+                f"More than half of the samples of a channel ({label}) are missing, so it was left out."
+            )
+    return sound or channels
+
+
+def _skew_flags(azimuths: list[float | None]) -> list[Flag]:
+    first, second, *_ = *azimuths, None, None
+    if first is None or second is None or abs((second - first) % 180 - 90) < 0.5:
+        return []
+    return [
+        Flag("skew", f"Its horizontals point to {first:g}° and {second:g}°, which are not at right angles.")
+    ]
+
+
+def _named(
+    channels: Sequence[Channel], options: Options, notes: list[str]
+) -> list[tuple[str, float | None, Channel]]:
     """Each channel with its component's name and azimuth, in a record's order."""
     horizontals = sorted(
         (c for c in channels if not c.direction.vertical),
@@ -159,10 +106,24 @@ def _named(channels: Sequence[Channel], options: Options) -> list[tuple[str, flo
         cardinal = all(azimuth in (0, 90) for azimuth in azimuths) and len(set(azimuths)) == len(azimuths)
         return ["ew" if azimuth else "ns" for azimuth in azimuths] if cardinal else plain
 
-    given = options.azimuths_deg or {}
-    azimuths = [
-        given[name] % 360 if name in given else old for name, old in zip(names(), azimuths, strict=True)
+    given, own = options.azimuths_deg or {}, names()
+    if unused := [name for name in given if name not in own]:
+        has = ", ".join(own) or "ud"
+        notes.append(
+            f"azimuths_deg gives {' and '.join(unused)}, which was not used: {channels[0].name} has {has}."
+        )
+    turns = [
+        given[name] - old
+        for name, old in zip(own, azimuths, strict=True)
+        if name in given and old is not None
     ]
+    # A sensor is rigid: to turn one of its axes turns the other.
+    azimuths = [
+        given[name] % 360 if name in given else (old + turns[0]) % 360 if turns and old is not None else old
+        for name, old in zip(own, azimuths, strict=True)
+    ]
+    if len(azimuths) == 2 and azimuths[0] is not None and azimuths[0] == azimuths[1]:
+        raise InputError(f"azimuths_deg makes both its horizontals point to {azimuths[0]:g}°.")
     named = sorted(zip(names(), azimuths, horizontals, strict=True), key=lambda each: each[0] in ("ew", "h2"))
     return named + [("ud", None, c) for c in channels if c.direction.vertical]
 

@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from yure.errors import InputError
-from yure.formats.labels import Direction, Unit
+from yure.formats.labels import HORIZONTAL, Direction, Unit
 from yure.formats.tabular.cells import Decimal
 from yure.formats.text import decode_text, find_encoding, guess_warning, is_doubtful, plain, unix_lines
 from yure.record import MAX_SAMPLES, Floats, Header
@@ -44,6 +45,15 @@ class InputFile:
     stream: BinaryIO
     options: Options = Options()
     notes: list[str] = field(default_factory=list)  # for the user, of a file that was read all the same
+    faults: list[str] = field(default_factory=list)  # why some of its channels were not
+
+    @contextmanager
+    def sparing_others(self, channel: str) -> Iterator[None]:
+        """One channel's defect is noted, and sinks no other in the file."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.append(f"{channel}: {error}" if channel else str(error))
 
     @property
     def name(self) -> str:
@@ -101,20 +111,15 @@ class InputFile:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Channel(Header):
-    """One series as its file gives it, with the header of the record that it belongs to."""
+class Recording(Header):
+    """What a file's header says: whose recording it is, and of when."""
 
     key: str = ""  # the same for the channels of one sensor; the name serves if it is empty
     seed_id: str | None = None  # network.station.location.channel
-    direction: Direction
-    samples: Floats  # in `unit`; NaN where one is missing
-    unit: Unit | None  # None if the file does not say
-    from_counts: bool = False  # `unit` is a calibration of counts
+    count: int = 0  # of samples in a channel; 0 if the header does not say
     raw_is_known: bool = True
-    initial_velocity_cm_s: float = 0.0
-    initial_displacement_cm: float = 0.0
-    path: str = ""
-    format: str = ""
+    continuous: bool = False  # cut from a stream, so that another file may go on where it ends
+    provisional: bool = False  # a table, whose records have no names until it is read
 
     def __post_init__(self) -> None:
         if not 1e-6 <= self.time_step_s <= 100:
@@ -126,21 +131,36 @@ class Channel(Header):
         if self.start_time is None:
             return -math.inf, math.inf
         start = self.start_time.timestamp()
-        return start, start + self.time_step_s * self.samples.size
+        return start, start + self.time_step_s * self.count
+
+    def channel(
+        self, direction: Direction | None, samples: Floats, unit: Unit | None, **more: Any
+    ) -> "Channel":
+        own: dict[str, Any] = {name: getattr(self, name) for name in Recording.__dataclass_fields__} | {
+            "count": samples.size
+        }
+        return Channel(**own | more, direction=direction or HORIZONTAL, samples=samples, unit=unit)
 
 
-@dataclass(frozen=True)
-class Tie:
-    """Files that share a key over the same time may hold parts of one record, and are read together."""
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Channel(Recording):
+    """One series as its file gives it."""
 
-    key: str
-    span: tuple[float, float] = (-math.inf, math.inf)
-    station: str | None = None  # of a channel that StationXML and QuakeML may describe
+    direction: Direction
+    samples: Floats  # in `unit`; NaN where one is missing
+    unit: Unit | None  # None if the file does not say
+    called: Direction | None = None  # by its code, where an azimuth or a dip gave `direction`
+    stated_peak: tuple[str, Unit | None] | None = None  # as the header writes it, in a unit of its own if any
+    from_counts: bool = False  # `unit` is a calibration of counts
+    initial_velocity_cm_s: float = 0.0
+    initial_displacement_cm: float = 0.0
+    paths: tuple[str, ...] = ()
+    format: str = ""
 
 
 @dataclass(frozen=True)
 class Format:
     name: str
     recognises: Callable[[InputFile], object]  # by its start alone
-    ties: Callable[[InputFile], list[Tie]]
+    headers: Callable[[InputFile], Sequence[Recording]]  # quickly, so that a record's files can share a job
     read: Callable[[InputFile], list[Channel]]

@@ -1,6 +1,7 @@
 """Units and directions, in the many ways that files spell them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -24,6 +25,7 @@ _UNITS = {
     "mgal": Unit("acceleration", 1e-3),
     "g": Unit("acceleration", G_GAL),
     "mg": Unit("acceleration", G_GAL / 1000),
+    "ug": Unit("acceleration", G_GAL / 1e6),
     "%g": Unit("acceleration", G_GAL / 100),
     "g/10": Unit("acceleration", G_GAL / 10),
     "kine": Unit("velocity", 1.0),
@@ -37,6 +39,7 @@ _SPELLINGS = (
     (r"\s|\^|\*\*", ""),
     (r"sec(ond)?s?", "s"),
     ("_", "/"),
+    ("^cms/", "cm/"),
     (r"/s/s$|/ss$|[*·.]?s-2$", "/s2"),
     (r"[*·.]?s-1$", "/s"),
     ("^μ", "u"),
@@ -55,8 +58,12 @@ def find_unit(text: str) -> Unit | None:
 
 
 def parse_unit(text: str) -> Unit:
+    """A unit that a user gives. It may start with a factor, as in `0.01 gal`."""
     if unit := find_unit(text):
         return unit
+    scaled = re.fullmatch(r" *(\d*\.?\d+(?:[eE][-+]?\d{1,2})?)[ *]*(.+)", plain(text))
+    if scaled and (unit := find_unit(scaled[2])) and unit != COUNTS and 0 < float(scaled[1]) < 1e100:
+        return Unit(unit.measure, float(scaled[1]) * unit.factor)
     raise InputError(f"{text!r:.40} is not a unit of ground motion, such as gal, g, m/s2, cm/s or counts.")
 
 
@@ -74,8 +81,8 @@ NORTH, EAST = Direction(azimuth_deg=0), Direction(azimuth_deg=90)
 UP, DOWN = Direction(vertical=True), Direction(vertical=True, down=True)
 FIRST, SECOND, HORIZONTAL = Direction(order=1), Direction(order=2), Direction()
 _WORDS = {
-    NORTH: "n ns north northsouth 南北",
-    EAST: "e ew east eastwest 東西",
+    NORTH: "n ns sn north northsouth 南北",
+    EAST: "e ew we east eastwest 東西",
     Direction(azimuth_deg=180): "s south",
     Direction(azimuth_deg=270): "w west",
     UP: "u ud up updown v z ver vrt vert vertical 上下 鉛直",
@@ -98,6 +105,22 @@ def find_direction(text: str) -> Direction | None:
     if match := re.fullmatch("[bcdehms][hnlg]([nez12rt])", text):  # a SEED channel
         return _DIRECTIONS.get(match[1]) or _DIRECTIONS[f"h{match[1]}"]
     return _DIRECTIONS.get(re.sub(r"[-_/ ]|成分|方向", "", text))
+
+
+def describe(direction: Direction) -> str:
+    if direction.vertical:
+        return "down" if direction.down else "up"
+    return "horizontal" if direction.azimuth_deg is None else f"{direction.azimuth_deg:g}°"
+
+
+def make_a_record(directions: Sequence[Direction | None]) -> bool:
+    """Whether they differ, and are at most two horizontals and a vertical."""
+    verticals = sum(bool(direction and direction.vertical) for direction in directions)
+    return (
+        len(set(directions) - {None}) == len(directions)
+        and verticals <= 1
+        and len(directions) - verticals <= 2
+    )
 
 
 def direction_label(name: str, azimuth_deg: float | None) -> str:

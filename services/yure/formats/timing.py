@@ -22,13 +22,18 @@ def simplest_step(step_s: float, doubt_s: float) -> float:
 
 
 def time_axis(
-    written: Floats, unit_s: float | None, lines: NDArray[np.int64], stated_step_s: float | None
+    written: Floats,
+    unit_s: float | None,
+    lines: NDArray[np.int64],
+    stated_step_s: float | None,
+    notes: list[str],
 ) -> tuple[float, NDArray[np.intp]]:
     """The step of a time column, and each row's sample number. A stated step is kept if the times agree."""
     for row in np.flatnonzero(np.isnan(written))[:1]:
         raise InputError(f"Line {lines[row]} has no time.")
     if len(written) < 2:
         raise InputError("It has fewer than two samples.")
+    written = _without_last_jump(written, notes)
     times = (written - written[0]) * (unit_s or 1)
     places = np.arange(len(times))
     if stated_step_s and _rounded_from(written, stated_step_s / (unit_s or 1)):
@@ -47,6 +52,24 @@ def time_axis(
     if stated_step_s is None:
         raise InputError(f"Its times go up by {step:g}, which may not be seconds. Give time_step_s.")
     return stated_step_s, places
+
+
+def rises(values: Floats) -> bool:
+    """As times do, even if they are coarsely rounded or a few are wrong."""
+    steps = np.diff(values[~np.isnan(values)])
+    return bool(len(steps) > 1 and np.mean(steps < 0) < 0.02 and np.mean(steps > 0) > 0.2)
+
+
+def _without_last_jump(times: Floats, notes: list[str]) -> Floats:
+    """Solvers interpolate their input, so people end it with one row far in the future."""
+    step = (times[-2] - times[0]) / max(len(times) - 2, 1)
+    if len(times) < 10 or not 0 < 10 * step < times[-1] - times[-2]:
+        return times
+    notes.append(
+        f"Its last row jumps from {times[-2]:g} to {times[-1]:g}. That row was read as the next sample, and "
+        "the time between was left out."
+    )
+    return np.r_[times[:-1], times[-2] + step]
 
 
 def _rounded_from(written: Floats, step: float) -> bool:

@@ -6,18 +6,21 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from typing import TypeVar
 from xml.etree import ElementTree
 
 import numpy as np
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, InputFile, Options
+from yure.formats.input_file import Channel, InputFile, Options, Recording
 from yure.formats.labels import COUNTS, Unit, find_unit, parse_unit
 from yure.formats.readers import fields
-from yure.formats.readers.seed_channels import BOREHOLE_DEPTH_M, orientation
+from yure.formats.readers.placing import level_at, oriented
+from yure.formats.readers.seed_channels import are_whole, channel_parts
 from yure.formats.tabular.cells import parse_number
 from yure.record import Event, Flag, Station
 
+R = TypeVar("R", bound=Recording)
 _TRAVEL_S = 300.0  # how long after an earthquake a recording of it may begin
 
 
@@ -31,7 +34,7 @@ class Epoch:
     station: Station
     azimuth_deg: float | None
     dip_deg: float | None
-    depth_m: float | None
+    rate_hz: float | None
     counts_per_unit: float | None
     unit: str
     frequency_hz: float | None
@@ -50,7 +53,9 @@ def read_stationxml(source: InputFile) -> list[Epoch]:
     for network, station in _elements(source, "Station"):
         for channel in station.iterfind("{*}Channel"):
             code = station.get("code", "")
-            place = (_number(channel, name) for name in ("Latitude", "Longitude", "Elevation"))
+            latitude, longitude, height, depth = (
+                _number(channel, name) for name in ("Latitude", "Longitude", "Elevation", "Depth")
+            )
             start, end = _time(channel.get("startDate")), _time(channel.get("endDate"))
             location = channel.get("locationCode", "").strip(" -")
             sensitivity = "Response/InstrumentSensitivity"
@@ -58,10 +63,10 @@ def read_stationxml(source: InputFile) -> list[Epoch]:
                 seed_id=f"{network}.{code}.{location}.{channel.get('code')}",
                 start=start.timestamp() if start else -math.inf,
                 end=end.timestamp() if end else math.inf,
-                station=fields.station_of(code, network, *place),
+                station=fields.station_of(code, network, latitude, longitude, height, location, depth),
                 azimuth_deg=_number(channel, "Azimuth"),
                 dip_deg=_number(channel, "Dip"),
-                depth_m=_number(channel, "Depth"),
+                rate_hz=_number(channel, "SampleRate"),
                 counts_per_unit=_number(channel, f"{sensitivity}/Value"),
                 unit=_text(channel, f"{sensitivity}/InputUnits/Name"),
                 frequency_hz=_number(channel, f"{sensitivity}/Frequency"),
@@ -97,43 +102,77 @@ def with_station(channel: Channel, epochs: Sequence[Epoch], options: Options, no
             f"The StationXML describes {channel.seed_id} in {len(found)} different ways at its time."
         )
     if not found:
+        if epochs:
+            notes.append(f"The StationXML describes {channel.seed_id} only at other times, and was not used.")
         return channel
     [epoch] = found
+    label, level = epoch.seed_id, level_at(epoch.station.sensor_depth_m)
+    direction = oriented(label, channel.called, epoch.azimuth_deg, epoch.dip_deg, notes)
     channel = replace(
         channel,
         station=epoch.station,
-        direction=orientation(epoch.azimuth_deg, epoch.dip_deg) or channel.direction,
-        sensor="borehole" if (epoch.depth_m or 0) > BOREHOLE_DEPTH_M else channel.sensor,
+        direction=direction if direction and direction != channel.called else channel.direction,
+        sensor=channel.sensor if level == "surface" else level,
     )
+    if epoch.rate_hz and abs(epoch.rate_hz * channel.time_step_s - 1) > 0.01:
+        own = f"its own {1 / channel.time_step_s:g} Hz was used"
+        notes.append(f"The StationXML gives {label} a rate of {epoch.rate_hz:g} Hz; {own}.")
     given = parse_unit(options.unit) if options.unit else None
     sensed = find_unit(epoch.unit)
-    if channel.unit or not epoch.counts_per_unit or sensed is None or sensed == COUNTS:
+    if channel.unit:
         return channel
-    are_whole = not (abs(channel.samples - np.rint(channel.samples)) > 0).any()
+    if not epoch.counts_per_unit or sensed is None or sensed == COUNTS:
+        if given in (None, COUNTS):
+            notes.append(f"The StationXML gives {label} no sensitivity in a unit of ground motion.")
+        return channel
     if given not in (None, COUNTS):
-        if are_whole and np.nan_to_num(channel.samples).any():
+        if are_whole(channel.samples) and np.nan_to_num(channel.samples).any():
             notes.append(
                 f"Its samples are whole numbers, but were read in {options.unit}, as given. If they are "
                 "counts, leave out unit, and the StationXML calibrates them."
             )
         return channel
-    if not given and not are_whole:
+    if not given and not are_whole(channel.samples):
         raise InputError(
             "Its samples are not whole numbers, so they may be calibrated already. "
             "Give their unit, or unit: counts to have the StationXML applied."
         )
-    flags = channel.flags
-    if sensed.measure == "velocity":
+    flags, unit = (
+        channel.flags,
+        _calibration(epoch, Unit(sensed.measure, sensed.factor / epoch.counts_per_unit), notes),
+    )
+    if unit.measure == "velocity":
         at = f" at {epoch.frequency_hz:g} Hz" if epoch.frequency_hz else ""
         doubt = (
             f"Calibrated by the seismometer's sensitivity{at}; periods beyond its flat band are too small."
         )
         flags += (Flag("response", doubt),)
-    unit = Unit(sensed.measure, sensed.factor / epoch.counts_per_unit)
     return replace(channel, unit=unit, from_counts=True, raw=True, raw_is_known=True, flags=flags)
 
 
-def with_event(channel: Channel, events: Sequence[Event], notes: list[str]) -> Channel:
+def _calibration(epoch: Epoch, stated: Unit, notes: list[str]) -> Unit:
+    """What a count is worth, once the sensitivity's unit has been held against the channel's code."""
+    instrument = channel_parts(epoch.seed_id.rpartition(".")[2])[0][1:].upper()
+    if instrument == "N" and stated.measure == "displacement" and epoch.frequency_hz:
+        notes.append(
+            f"Its StationXML gives an accelerometer's sensitivity per {epoch.unit} at "
+            f"{epoch.frequency_hz:g} Hz, which was divided by (2πf)²."
+        )
+        return Unit("acceleration", stated.factor * (2 * math.pi * min(epoch.frequency_hz, 1e6)) ** 2)
+    if instrument == "N" and stated.measure != "acceleration":
+        raise InputError(
+            f"Its code is an accelerometer's, but its StationXML gives its sensitivity per {epoch.unit}. "
+            "Correct the StationXML; or leave it out, and give what a count is worth, which is "
+            f"unit: {abs(stated.factor):.8g} gal if only the name of the unit is wrong."
+        )
+    if instrument == "H" and stated.measure == "acceleration":
+        notes.append(
+            f"{epoch.seed_id} has a seismometer's code, but was calibrated in {epoch.unit}, as stated."
+        )
+    return stated
+
+
+def with_event(channel: R, events: Sequence[Event], notes: list[str]) -> R:
     """The channel with the one earthquake that falls in its time."""
     start, end = channel.span
     found = {e for e in events if e.origin_time and start - _TRAVEL_S <= e.origin_time.timestamp() <= end}

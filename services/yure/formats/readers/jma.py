@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime, timedelta
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Format, InputFile, Tie
+from yure.formats.input_file import Channel, Format, InputFile, Recording
 from yure.formats.labels import find_direction, find_unit
 from yure.formats.readers import fields
 from yure.formats.readers.fields import JST, NUMBER
@@ -12,6 +12,7 @@ from yure.formats.tabular.cells import parse_number
 from yure.formats.tabular.grid import agency_columns
 from yure.record import Event
 
+_TIME = r"INITIAL TIME *=([\d /:.]*).*\n(?:[\s,;]*\n)?(.*)"
 _DAY_ZERO = datetime(1899, 12, 30, tzinfo=JST)  # the origin time is in days, as spreadsheets count them
 
 
@@ -25,49 +26,48 @@ def _site(head: str) -> tuple[str, Event]:
     return site, fields.event_of(None, origin_time, latitude, longitude, depth, magnitude, JST)
 
 
-def _read(source: InputFile) -> list[Channel]:
-    head = source.head
+def _recording(head: str) -> Recording:
     site, event = _site(head)
-    code, place = re.split(r"(?<=^\w{3})(?=[^\x00-\x7f])|$", site, maxsplit=1)
+    code, place = re.split(r"(?:(?<=^\w{3})|(?<=^\w{5}))(?=[^\x00-\x7f])|$", site, maxsplit=1, flags=re.ASCII)
     latitude, longitude = (fields.search(rf"{label}\. *= *({NUMBER})", head) for label in ("LAT", "LON"))
     rate = fields.need(rf"SAMPLING RATE *= *({NUMBER}) *Hz", head, "the sampling rate")[1]
+    start_time = fields.written_moment(fields.need(_TIME, head, "the initial time")[1], JST)
+    step = 1 / fields.positive(rate, "the sampling rate")
+    return Recording(
+        name=fields.title(code, place, start_time, zone=JST),
+        key=site,
+        time_step_s=step,
+        count=round(min(300 / step, 1e9)),  # the header has no count, and this is the usual most
+        raw=True,
+        continuous=True,
+        start_time=start_time,
+        station=fields.station_of(
+            code, "JMA", latitude and float(latitude[1]), longitude and float(longitude[1])
+        ),
+        event=event,
+    )
+
+
+def _read(source: InputFile) -> list[Channel]:
+    head, recording = source.head, _recording(source.head)
     unit = fields.need(r"UNIT *= *([^(\s,;\"]*)", head, "the unit")[1]
-    time = fields.need(r"INITIAL TIME *=([\d /:.]*).*\n(?:[\s,;]*\n)?(.*)", head, "the initial time")
-    start_time = fields.written_moment(time[1], JST)
+    time = fields.need(_TIME, head, "the initial time")
     directions = [find_direction(label) for label in re.findall(r"[\w-]+", time[2])]
     if not directions or None in directions:
         raise InputError(f"Its columns are {time[2]!r:.40}, not NS, EW and UD.")
     columns = agency_columns(source, head.count("\n", 0, time.end()) + 1, 0, len(directions))
-    rate_hz = fields.positive(rate, "the sampling rate")
-    if columns.shape[1] % rate_hz:  # the header has no count, but JMA's files hold whole seconds
+    if columns.shape[1] % max(round(1 / recording.time_step_s), 1):  # JMA's files hold whole seconds
         source.notes.append(
             f"It ends within a second, after {columns.shape[1]:,} samples, so it may be cut short."
         )
-    station = fields.station_of(
-        code, "JMA", *(parse_number(m[1]) if m else None for m in (latitude, longitude))
-    )
-    return [
-        Channel(
-            name=" ".join(part for part in (code, place, fields.clock(start_time, JST)) if part),
-            direction=direction,
-            samples=samples,
-            unit=find_unit(unit),
-            time_step_s=1 / rate_hz,
-            raw=True,
-            start_time=start_time,
-            station=station,
-            event=event,
-        )
-        for direction, samples in zip(directions, columns, strict=True)
-        if direction
-    ]
+    return [recording.channel(*pair, find_unit(unit)) for pair in zip(directions, columns, strict=True)]
 
 
 FORMATS = [
     Format(
         "JMA CSV",
         lambda source: source.begins(r"SITE CODE *="),
-        lambda source: [Tie(repr(_site(source.head)))],
+        lambda source: [_recording(source.head)],
         _read,
     )
 ]

@@ -4,9 +4,10 @@ import re
 from datetime import UTC, datetime, timedelta
 
 from yure.errors import InputError
-from yure.formats.input_file import Channel, Format, InputFile, Tie
+from yure.formats.input_file import Channel, Format, InputFile, Recording
 from yure.formats.labels import EAST, GAL, NORTH, UP, Direction, find_direction
 from yure.formats.readers import fields
+from yure.formats.readers.aligned_integers import aligned_integers
 from yure.formats.readers.fields import JST, NUMBER
 from yure.formats.tabular.cells import parse_number
 from yure.formats.tabular.grid import agency_columns
@@ -65,54 +66,56 @@ def _counts(text: str, start: int, count: int) -> Floats:
     first, last = block[: block.find("\n")], block[block.rfind("\n") + 1 :]
     if len(first) in (71, 72) and len(last) % 9 not in (0, 8):  # fields are 8 wide, with a space after each
         raise InputError("It is cut short in the middle of a number.")
-    counts = fields.aligned_integers(block)
+    counts = aligned_integers(block)
     return fields.counted(fields.numbers(text, start) if counts is None else counts, count)
 
 
-def _read_ascii(source: InputFile) -> list[Channel]:
-    header, start = _header(source.text)
-    rate_hz = fields.positive(re.sub("(?i)hz", "", header["Sampling Freq(Hz)"]), "the sampling frequency")
-    count = round(rate_hz * fields.positive(header["Duration Time(s)"], "the duration"))
-    scale = fields.need(rf"^({NUMBER}) *\(gal\) */ *({NUMBER})$", header["Scale Factor"], "a scale in gal")
-    gal = _counts(source.text, start, max(count, 1))
-    gal *= fields.positive(scale[1], "the scale") / fields.positive(scale[2], "the scale")
-    about_mean = gal - gal.mean()
-
-    peak, stated = float(abs(about_mean).max()), parse_number(header["Max. Acc. (gal)"])
-    doubt = f"Its {header['Dir.']} samples peak at {peak:.3f} gal, but their header says {stated} gal."
-    differs = stated is not None and abs(peak - stated) > 0.002 + 0.005 * stated
-
-    direction, sensor, network = _channel_of(header["Dir."])
+def _notes(header: dict[str, str]) -> list[str]:
+    """What our own export keeps in the memo."""
     ours, *notes = (part.strip() for part in header["Memo."].split(";"))
-    notes = notes if ours == OUR_MEMO else []
+    return notes if ours == OUR_MEMO else []
+
+
+def _ascii_recording(source: InputFile, header: dict[str, str]) -> Recording:
+    rate_hz = fields.positive(re.sub("(?i)hz", "", header["Sampling Freq(Hz)"]), "the sampling frequency")
+    _, sensor, network = _channel_of(header["Dir."])
+    notes = _notes(header)
     noted = {label: value for label, _, value in (note.partition(": ") for note in notes)}
     trigger = _time(header["Record Time"])
     start_time = trigger - PRE_TRIGGER if trigger else None
-    place = (parse_number(header[f"Station {label}"]) for label in ("Lat.", "Long.", "Height(m)"))
-    station = fields.station_of(header["Station Code"].strip("-"), network, *place)
+    latitude, longitude, height = (
+        parse_number(header[f"Station {x}"]) for x in ("Lat.", "Long.", "Height(m)")
+    )
+    station = fields.station_of(header["Station Code"].strip("-"), network, latitude, longitude, height)
     event = _event(*(header[label] for label in LABELS[:5]))
-    channel = Channel(
-        name=noted.get("name") or _name(station.code, start_time, sensor) or source.name.rsplit(".", 1)[0],
-        key=repr((event, notes)),
-        direction=direction,
-        samples=gal if {CORRECTED, MEAN_KEPT} & set(notes) else about_mean,
-        unit=GAL,
+    name = noted.get("name") or _name(station.code, start_time, sensor) or source.name.rsplit(".", 1)[0]
+    return Recording(
+        name=name,
+        key=repr((station.code, event, notes)),
         time_step_s=1 / rate_hz,
+        count=max(round(rate_hz * fields.positive(header["Duration Time(s)"], "the duration")), 1),
         raw=CORRECTED not in notes,
         start_time=start_time,
         sensor=sensor,
         station=station,
         event=event,
         tags=tuple(tag for tag in noted.get("tags", "").split(", ") if tag),
-        flags=(Flag("header_peak", doubt),) if differs else (),
     )
-    return [channel]
 
 
-def _ascii_ties(source: InputFile) -> list[Tie]:
-    header, _ = _header(source.head)
-    ours = header["Memo."] if header["Memo."].startswith(OUR_MEMO) else ""
-    return [Tie(f"{header['Station Code']} {_time(header['Origin Time'])} {ours}")]
+def _read_ascii(source: InputFile) -> list[Channel]:
+    header, start = _header(source.text)
+    recording = _ascii_recording(source, header)
+    scale = fields.need(rf"^({NUMBER}) *\(gal\) */ *({NUMBER})$", header["Scale Factor"], "a scale in gal")
+    gal = _counts(source.text, start, recording.count)
+    gal *= fields.positive(scale[1], "the scale") / fields.positive(scale[2], "the scale")
+    about_mean = gal - gal.mean()
+    peak, stated = float(abs(about_mean).max()), parse_number(header["Max. Acc. (gal)"])
+    doubt = f"Its {header['Dir.']} samples peak at {peak:.3f} gal, but their header says {stated} gal."
+    differs = stated is not None and abs(peak - stated) > 0.002 + 0.005 * stated
+    samples = gal if {CORRECTED, MEAN_KEPT} & set(_notes(header)) else about_mean
+    flags = (Flag("header_peak", doubt),) * differs
+    return [recording.channel(_channel_of(header["Dir."])[0], samples, GAL, flags=flags)]
 
 
 def _csv_values(text: str, label: str, count: int) -> list[str]:
@@ -120,8 +123,8 @@ def _csv_values(text: str, label: str, count: int) -> list[str]:
     return fields.header_cells(fields.need(rf'^[ "]*#{label}.*\n[\s,;"]*#(.*)', text, label)[1], count)
 
 
-def _read_csv(source: InputFile) -> list[Channel]:
-    head = source.head
+def _csv_header(head: str) -> tuple[list[tuple[Recording, Direction]], int]:
+    """Each column's channel, and the number of lines above the samples."""
     event = _event(*_csv_values(head, "OriginTime", 5))
     code, latitude, longitude, *heights = _csv_values(head, "Code", 5)
     rate_hz = fields.positive(_csv_values(head, "SamplingFrequency", 1)[0], "the sampling frequency")
@@ -130,37 +133,45 @@ def _read_csv(source: InputFile) -> list[Channel]:
     names = re.findall(r"([\w-]+)\(gal\)", labels[1], re.IGNORECASE)
     if not names:
         raise InputError("Its header names no column in gal.")
-    relative_s, *columns = agency_columns(source, head.count("\n", 0, labels.end(1)) + 1, 1, len(names) + 1)
-    fields.counted(relative_s, round(rate_hz * duration_s))
     # A spreadsheet that saved the file may have kept only minutes and seconds.
     start_time = fields.written_moment(labels[2], JST) if re.match(r"\d{4}(\D+\d+){5}", labels[2]) else None
     channels = []
-    for name, gal in zip(names, columns, strict=True):
-        direction, sensor, network = _channel_of(name)
-        height = heights[1 if network == "KiK-net" and sensor == "surface" else 0]
-        channels.append(
-            Channel(
-                name=_name(code if start_time else f"{code} {event.name}", start_time, sensor),
-                direction=direction,
-                samples=gal - gal.mean(),
-                unit=GAL,
-                time_step_s=1 / rate_hz,
-                raw=True,
-                start_time=start_time,
-                sensor=sensor,
-                station=fields.station_of(code, network, *map(parse_number, (latitude, longitude, height))),
-                event=event,
-            )
+    for direction, sensor, network in map(_channel_of, names):
+        height = parse_number(heights[1 if network == "KiK-net" and sensor == "surface" else 0])
+        recording = Recording(
+            name=_name(code if start_time else f"{code} {event.name}", start_time, sensor),
+            time_step_s=1 / rate_hz,
+            count=round(rate_hz * duration_s),
+            raw=True,
+            start_time=start_time,
+            sensor=sensor,
+            station=fields.station_of(code, network, parse_number(latitude), parse_number(longitude), height),
+            event=event,
         )
-    return channels
+        channels.append((recording, direction))
+    return channels, head.count("\n", 0, labels.end(1)) + 1
 
 
-def _csv_ties(source: InputFile) -> list[Tie]:
-    origin_time = _time(_csv_values(source.head, "OriginTime", 1)[0])
-    return [Tie(f"{_csv_values(source.head, 'Code', 1)[0]} {origin_time} ")]
+def _read_csv(source: InputFile) -> list[Channel]:
+    channels, lines = _csv_header(source.head)
+    _, *columns = agency_columns(source, lines, 1, len(channels) + 1)
+    return [
+        recording.channel(direction, fields.counted(gal - gal.mean(), recording.count), GAL)
+        for (recording, direction), gal in zip(channels, columns, strict=True)
+    ]
 
 
 FORMATS = [
-    Format("NIED ASCII", lambda source: source.begins(_FIRST_LINE), _ascii_ties, _read_ascii),
-    Format("NIED CSV", lambda source: source.begins("#(K-NET|KiK-net) CSV"), _csv_ties, _read_csv),
+    Format(
+        "NIED ASCII",
+        lambda source: source.begins(_FIRST_LINE),
+        lambda source: [_ascii_recording(source, _header(source.head)[0])],
+        _read_ascii,
+    ),
+    Format(
+        "NIED CSV",
+        lambda source: source.begins("#(K-NET|KiK-net) CSV"),
+        lambda source: [recording for recording, _ in _csv_header(source.head)[0]],
+        _read_csv,
+    ),
 ]

@@ -1,60 +1,74 @@
-"""PEER's AT2 and VT2 files, in the NGA-West2 header style and the older one."""
+"""PEER's AT2 and VT2 files, in the header styles of NGA-West2, NGA-East and the older database."""
 
 import re
 from dataclasses import replace
 
-from yure.formats.input_file import LONGEST_LINE, Channel, Format, InputFile, Tie
-from yure.formats.labels import HORIZONTAL, find_direction, find_unit
+from yure.formats.input_file import LONGEST_LINE, Channel, Format, InputFile, Recording
+from yure.formats.labels import Direction, find_direction, find_unit
 from yure.formats.readers import fields
 from yure.formats.readers.fields import NUMBER
-from yure.record import Event, Station
 
 _SIZE = (
     rf"^[ \t]*(?:NPTS *= *(?P<count>\d+)[ ,]*DT *= *(?P<step>{NUMBER})(?![\d,]\d)"
     rf"|(?P<old_count>\d+)[ \t,]+(?P<old_step>{NUMBER})[ \t]+NPTS[ ,]+DT).*"
 )
-_TITLE = re.compile(r"(.*?)[, ]+(\d\d?)/(\d\d?)/(\d{4}|\d\d)\b[^,]*,(.*)")  # earthquake, date, station
+_TITLE = re.compile(
+    r"(?P<event>.*?)[, ]+(\d\d?)/(\d\d?)/(\d{4}|\d\d)\b"
+    r"(?:(?:, *(?=\d\d?:)| +)(?P<hour>\d\d?):?(?P<minute>\d\d)\b)?[^,]*,(?P<station>.*)"
+)
 OUR_TITLE = "yure export in the form of a PEER STRONG MOTION RECORD"
 
 
-def _header(text: str) -> tuple[list[str], re.Match[str]]:
-    """The three lines of words, and the line with the count and the step."""
+def titled(recording: Recording, line: str, *, ours: bool = False) -> tuple[Recording, Direction | None]:
+    """With what the line `earthquake, date, station, direction` says."""
+    line = re.sub(r"[\s,]*\([^()]*\)$", "", line[:LONGEST_LINE])
+    title, comma, label = (part.strip() for part in line.rpartition(","))
+    title, label = (title, label.lstrip("-")) if comma else (line, "")
+    location = None
+    if seed := re.fullmatch(r"([A-Z][HNL][NEZ12])\.?(\w\w|--)", label):  # a channel and its location code
+        label, location = seed[1], seed[2].strip("-")
+    recording = replace(
+        recording, name=title or recording.name, key=f"{title or recording.key} {location or ''}"
+    )
+    if not ours and (parts := _TITLE.fullmatch(title)):
+        date = f"{fields.full_year(parts[4])}-{int(parts[2]):02}-{int(parts[3]):02}"
+        clock = (
+            f"{int(parts['hour']):02}:{parts['minute']}" if parts["hour"] else None
+        )  # tells aftershocks apart
+        event = fields.event_of(fields.title(parts["event"], date, clock))
+        station = fields.station_of(parts["station"], location=location)
+        sensor = ".".join(filter(None, (station.code, location, seed and label[:2])))
+        name = f"{sensor}, {event.name}"
+        recording = replace(recording, name=name, key=name, event=event, station=station)
+    return recording, find_direction(label)
+
+
+def _header(source: InputFile, text: str) -> tuple[Recording, Direction | None, str, int]:
+    """With the line that states the unit, and where the samples begin."""
     size = fields.need(_SIZE, text[:2000], "NPTS and DT")
     lines = [line.strip()[:LONGEST_LINE] for line in text[: size.start()].split("\n") if line.strip()]
-    return ["", "", "", *lines][-3:], size
-
-
-def _title_and_direction(line: str) -> tuple[str, str]:
-    title, comma, direction = re.sub(r"\s*\([^()]*\)$", "", line).rpartition(",")
-    return (title.strip(), direction.strip()) if comma else (line, "")
+    origin, line, content = ["", "", "", *lines][-3:]
+    recording = Recording(
+        name=source.name,
+        key=source.path,
+        time_step_s=fields.positive(size["step"] or size["old_step"], "the time step"),
+        count=int((size["count"] or size["old_count"])[:12]),
+        raw_is_known=origin.upper().startswith(("PEER", "PACIFIC")),
+    )
+    return *titled(recording, line, ours=origin == OUR_TITLE), content, size.end()
 
 
 def _read(source: InputFile) -> list[Channel]:
-    (origin, line, content), size = _header(source.text)
-    samples = fields.counted(
-        fields.numbers(source.text, size.end()), float(size["count"] or size["old_count"])
-    )
+    recording, direction, content, start = _header(source, source.text)
+    samples = fields.samples(source, fields.numbers(source.text, start), recording.count)
     stated = fields.search(r"UNITS OF +(\S+?)[.,]?(?:\s|$)", content)
-    title, label = _title_and_direction(line)
-    event, station, name = Event(), Station(), title or source.name
-    if origin != OUR_TITLE and (parts := _TITLE.fullmatch(title)):
-        year = fields.full_year(parts[4])
-        event = fields.event_of(f"{parts[1]} {year}-{int(parts[2]):02}-{int(parts[3]):02}")
-        station = fields.station_of(parts[5])
-        name = f"{station.code}, {event.name}"
-    channel = Channel(
-        name=name,
-        key=title or source.path,
-        direction=find_direction(label.lstrip("-")) or HORIZONTAL,
-        samples=samples,
-        unit=find_unit(stated[1]) if stated else None,
-        time_step_s=fields.positive(size["step"] or size["old_step"], "the time step"),
-        raw_is_known=origin.upper().startswith(("PEER", "PACIFIC")),
-        station=station,
-        event=event,
-    )
-    is_velocity = channel.unit and channel.unit.measure == "velocity" and event.name
-    return [replace(channel, name=f"{name}, velocity") if is_velocity else channel]
+    unit = find_unit(stated[1]) if stated else None
+    peak = fields.search(rf"PGA *= *({NUMBER}) *G\b", content)
+    is_velocity = unit and unit.measure == "velocity" and recording.event.name
+    name = recording.name + ", velocity" * bool(is_velocity)
+    return [
+        recording.channel(direction, samples, unit, name=name, stated_peak=peak and (peak[1], find_unit("g")))
+    ]
 
 
 FORMATS = [
@@ -63,7 +77,7 @@ FORMATS = [
         lambda source: (
             fields.search(_SIZE, source.head[:2000]) and fields.search("UNITS OF|PEER", source.head[:2000])
         ),
-        lambda source: [Tie(_title_and_direction(_header(source.head)[0][1])[0] or source.path)],
+        lambda source: [_header(source, source.head)[0]],
         _read,
     )
 ]

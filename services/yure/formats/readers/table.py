@@ -11,11 +11,21 @@ _MODULES = (
     "nied",
     "miniseed",
     "sac",
+    "evt",
+    "win",
+    "gcf",
     "jma",
     "esm",
     "cosmos",
     "geonet",  # before csmip, whose first line it shares
+    "usc",  # likewise
     "csmip",
+    "afad",
+    "asa",
+    "bhrc",
+    "cwa",
+    "itaca",
+    "saf",
     "smc",
     "peer",
     "text_columns",  # last, since it takes any text
@@ -32,6 +42,8 @@ _FOREIGN = {
     b"7z\xbc\xaf": "a 7z archive; zip and tar archives can be read",
     b"Rar!": "a RAR archive; zip and tar archives can be read",
     OLD_EXCEL_MARK: "an old Office file, or has a password; xlsx and CSV can be read",
+    b"\x0a\x02\0\0": "K-NET's binary format; the ASCII files of the same download can be read",
+    b"\x55\x3a\x01\0": "SEG-2; export it as miniSEED or SAC",
     b"MS\x03": "miniSEED 3; version 2 can be read",
 }
 

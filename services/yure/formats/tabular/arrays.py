@@ -1,4 +1,4 @@
-"""NumPy's npy and npz files as a table. Nothing in them is ever unpickled."""
+"""Named arrays as tables, and NumPy's npy and npz files, in which nothing is ever unpickled."""
 
 import io
 import math
@@ -10,16 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yure.errors import InputError
-from yure.formats.input_file import MAX_FILE_MB, InputFile
+from yure.formats.input_file import MAX_FILE_MB
 from yure.formats.readers.fields import counted
 from yure.formats.tabular.grid import SampleGrid
 
+_SHORTEST = 32  # beside longer ones, an array of fewer values holds settings
 
-def read_arrays(source: InputFile) -> SampleGrid:
-    """An array's longer axis is time. Names head the columns; a single value, such as `dt`, is a title."""
+
+def array_grids(arrays: dict[str, Any], notes: list[str]) -> list[SampleGrid]:
+    """A table for each length of array. An array's longer axis is time, and its name heads its column.
+
+    A single value, such as `dt`, is a title.
+    """
     named: list[tuple[str, NDArray[np.generic]]] = []
     titles = []
-    for name, array in _arrays(source.content).items():
+    for name, array in arrays.items():
         if array.dtype.names:
             named += [(field, array[field].ravel()) for field in array.dtype.names]
         elif array.size == 1:
@@ -30,20 +35,24 @@ def read_arrays(source: InputFile) -> SampleGrid:
             named.append((name, array.ravel()))
         else:
             named += [("", row) for row in (array.T if len(array) > array.shape[1] else array)]
+    named = [(name, values) for name, values in named if values.size]
     if not named or any(values.dtype.kind not in "fiu" for _, values in named):
         raise InputError("It does not hold arrays of real numbers.")
-    if len({values.size for _, values in named}) > 1 or not named[0][1].size:
-        raise InputError(f"Its arrays have {', '.join(f'{v.size:,}' for _, v in named[:8])} values.")
-    values = np.column_stack([values.astype(np.float64) for _, values in named])
-    if np.isinf(values).any() or np.isnan(values).all():
-        raise InputError("It holds values that are not finite numbers.")
-    names = ["" if name.startswith("arr_") else name for name, _ in named]
-    return SampleGrid(
-        values, np.arange(1, len(values) + 1), list(range(1, len(named) + 1)), [*titles, [], names]
-    )
+    grids, longest = [], max(values.size for _, values in named)
+    for size in dict.fromkeys(values.size for _, values in named):
+        places = [place for place, (_, values) in enumerate(named, 1) if values.size == size]
+        names = ["" if name.startswith("arr_") or values.size != size else name for name, values in named]
+        if size < min(longest, _SHORTEST):
+            notes.append(f"Arrays of {size} values ({', '.join(filter(None, names)):.60}) were passed over.")
+            continue
+        table = np.column_stack([named[place - 1][1].astype(np.float64) for place in places])
+        if np.isinf(table).any() or np.isnan(table).all():
+            raise InputError("It holds values that are not finite numbers.")
+        grids.append(SampleGrid(table, np.arange(1, size + 1), places, [*titles, [], names[: places[-1]]]))
+    return grids
 
 
-def _arrays(content: bytes) -> dict[str, Any]:
+def numpy_arrays(content: bytes) -> dict[str, Any]:
     try:
         if not content.startswith(b"PK"):
             return {"": _array(content)}

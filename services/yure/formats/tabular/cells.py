@@ -23,6 +23,7 @@ _MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}
 # Fortran writes 1.5D-03, and drops the letter before an exponent of three digits: 1.5-103.
 _NUMBER = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[eEdD]([+-]?\d++))?", re.ASCII)
 _FORTRAN_LONG = re.compile(r"([+-]?\d?\.\d++)([+-]\d{3})", re.ASCII)
+_SPACED = re.compile(r" *+[-+]?[\d.][\d.eE+-]*+(?: ++[-+]?[\d.][\d.eE+-]*+)++ *")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[, ']\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. ']\d{3})+(?:,\d*)?"),
@@ -45,9 +46,12 @@ def read_sheet(
         raise InputError("It is in the old .xls form, or has a password. Save it as .xlsx or CSV.")
     if content.startswith(b"PK\x03\x04"):
         return _workbook_sheet(content, sheet, decimal)
-    text = unix_lines(decode_text(content, encoding))
+    return text_sheet(unix_lines(decode_text(content, encoding)), decimal)
+
+
+def text_sheet(text: str, decimal: Decimal | None = None) -> Sheet:
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)  # Excel's hint
-    sample = _sample_lines(text)
+    sample = sample_lines(text)
     delimiter = declared[1] if declared else _delimiter(sample, decimal)
     cells = [cell for line in sample for _, row in _text_rows([line], delimiter) for cell in row]
     lines = (line[0] for line in re.finditer(".*\n|.+", text))
@@ -58,6 +62,8 @@ def read_sheet(
 def parse_number(cell: str, decimal: Decimal = ".") -> float | None:
     """The finite number that a cell spells, or None."""
     cell = plain(cell).strip()
+    if cell.startswith(("+ ", "- ")):  # as loggers align their signs
+        cell = cell[0] + cell[1:].lstrip()
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub("[, ']" if decimal == "." else "[. ']", "", cell)
     if decimal == ",":
@@ -73,7 +79,7 @@ def is_missing(cell: str) -> bool:
     return plain(cell).strip().casefold() in _MISSING
 
 
-def _sample_lines(text: str) -> list[str]:
+def sample_lines(text: str) -> list[str]:
     """Up to 400 lines from the start, the middle and the end."""
     size = 30_000
     if len(text) <= 3 * size:
@@ -144,6 +150,8 @@ def _text_rows(lines: Iterable[str], delimiter: str | None) -> Iterator[Row]:
     )
     try:
         for cells in reader:
+            if delimiter == "\t" and len(cells) == 1 and _SPACED.fullmatch(cells[0]):  # rows added by hand
+                cells = cells[0].split()
             if row := _trimmed(list(map(str.strip, cells))):
                 yield reader.line_num, row
     except (csv.Error, ValueError):

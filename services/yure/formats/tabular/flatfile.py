@@ -16,6 +16,12 @@ from yure.table import Cell, Table
 MISSING = (-999.0, -9999.0, -99999.0)
 MOST_CELLS = 20_000_000
 _CODE = re.compile(r"0\d+|\d{16,}")  # digits that a number would not keep
+_CODE_COLUMN = re.compile(
+    r"(sta(tion)?|stn|site|net(work)?|event|evt|eq|earthquake|record|loc(ation)?)"
+    r"[ _.-]?(code|id|name|no|number)?"
+    r"|(\w+[ _.])?(code|id|name)|観測点.*|.*コード|地震(名|番号)",
+    re.IGNORECASE,
+)
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's
 _UNIT = re.compile(r"(.*\d)\s*(km|m|cm|s|sec|g|gal|Gal|c?m/s(?:2|\^2)?|kine)")
 _UNSEEN = re.compile(r"[\x00-\x08\x0e-\x1f\u200b\ufeff]")
@@ -63,10 +69,13 @@ def read_flatfile(
     strays = []
     by_column = zip_longest(*(cells for _, cells in body), fillvalue="")
     for number, (title, written) in enumerate(zip_longest(header, by_column, fillvalue=""), start=1):
-        cells, unit = _less_unit(written or [""] * len(body), found.decimal)
+        cells: Sequence[str] = written or [""] * len(body)
+        unit = None
+        if not (holds_codes := bool(_CODE_COLUMN.fullmatch(_tidy(title)))):
+            cells, unit = _less_unit(cells, found.decimal)
         if unit:
             warnings.append(f"Every value of {title!r} ends in {unit}; the numbers are taken as they are.")
-        values, odd = _column(cells, found.decimal, missing)
+        values, odd = _column(cells, found.decimal, missing, holds_codes)
         title = _tidy(title) or (f"column {number}" if any(cells) else "")
         if title and columns.get(title) != values:
             unique = _unused(title, columns)
@@ -129,6 +138,8 @@ def _header_and_body(
     header, below = rows[start][1], rows[start + 1 :]
     comments = 2 * sum(cells[0].startswith("#") for _, cells in below) < len(below)  # else # is in the ids
     totals = [bool(_TOTAL.fullmatch(next(filter(None, cells)))) for _, cells in below]
+    for i, (_, cells) in enumerate(below[:-5]):  # a full row amid the others is of a station called SUM
+        totals[i] = totals[i] and not (cells[0].isupper() and sum(map(bool, cells)) == len(header))
     full = (i for i in reversed(range(len(below))) if sum(map(bool, below[i][1])) > 1 and not totals[i])
     last = max(next(full, len(below)), len(below) - 20)  # lone words after this row are notes
     body, left_out = [], []
@@ -172,7 +183,7 @@ def _is_data(cells: list[str], following: list[Row], decimal: Decimal) -> bool:
 
 
 def _column(
-    cells: Sequence[str], decimal: Decimal, missing: Collection[float | str]
+    cells: Sequence[str], decimal: Decimal, missing: Collection[float | str], holds_codes: bool = False
 ) -> tuple[list[Cell], int | None]:
     """The values, and where the first text is if they are mostly numbers."""
     read: dict[str, Cell] = {}
@@ -180,13 +191,32 @@ def _column(
         number = _number(cell, decimal)
         gone = cell in missing or (is_missing(cell) if number is None else number in missing)
         read[cell] = None if gone else _tidy(cell) if number is None or _CODE.fullmatch(cell) else number
+    read |= {cell: _tidy(cell) for cell in _codes(read, missing, holds_codes)}
     words = {cell for cell, value in read.items() if isinstance(value, str) and not _CODE.fullmatch(cell)}
     values = [read[cell] for cell in cells]
     if not words:
         return values, None
     if 2 * sum(cell in words for cell in cells) > len(values) - values.count(None):
         return [None if read[cell] is None else _tidy(cell) for cell in cells], None
-    return values, next(i for i, cell in enumerate(cells) if cell in words)
+    return values, None if holds_codes else next(i for i, cell in enumerate(cells) if cell in words)
+
+
+def _codes(read: dict[str, Cell], missing: Collection[float | str], holds_codes: bool) -> list[str]:
+    """The cells that only look like numbers or missing values: stations 1E2 and NAN, events 1.10 and 1.1.
+
+    Unless a column is named for codes, it must have no fractions, and spell one number in two ways.
+    """
+    spellings = Counter(value for value in read.values() if isinstance(value, float))
+    twins = [cell for cell, value in read.items() if spellings[value] > 1 and not cell.isdecimal()]  # type: ignore[index]
+    lettered = [
+        cell for cell, value in read.items() if value is not None and re.fullmatch(r"\d+[DEde]\d+", cell)
+    ]
+    if not holds_codes and (
+        not set(twins) & set(lettered) or any("." in cell or "," in cell for cell in read)
+    ):
+        return []
+    twins = [cell for cell in twins if not re.fullmatch(r"\d+[.,]0", cell)]  # as some programs write integers
+    return [*twins, *lettered, *["NAN"] * ("NAN" in read and "NAN" not in missing)]
 
 
 def _less_unit(cells: Sequence[str], decimal: Decimal) -> tuple[Sequence[str], str | None]:

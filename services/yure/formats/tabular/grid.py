@@ -1,11 +1,9 @@
-"""A sheet's cells as one array of numbers, with the rows of words above them."""
+"""A sheet's tables, each as one array of numbers with the rows of words above it."""
 
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,17 +11,16 @@ from numpy.typing import NDArray
 from yure.errors import InputError
 from yure.formats.input_file import LONGEST_LINE, InputFile
 from yure.formats.readers.fields import refuse_cut_ending
-from yure.formats.tabular.cells import Decimal, Row, is_missing, parse_number, read_sheet
-from yure.formats.tabular.headings import stated_step
+from yure.formats.tabular.cell_values import WORD, CellValues
+from yure.formats.tabular.cells import read_sheet, text_sheet
+from yure.formats.tabular.fixed_width import separated, stated_format
+from yure.formats.tabular.headings import is_time_heading
+from yure.formats.tabular.titles import stated_count, stated_step
 from yure.formats.text import plain
 from yure.record import Floats
 
-_MAX_CELLS = 40_000_000
-_WORD = np.inf  # stands for a cell that is neither a number nor missing
 _MEANT_AS_NUMBER = re.compile(r"(?i)[-+(]?\d*+[.,]\d++\S{0,4}|-?inf(inity)?|#[A-Z/0]+[!?]|\*{3,}")
-_CLOCK = re.compile(
-    r"(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[ T]+)?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[+-][\d:]+)?"
-)
+_LONGEST_HEADER = 200  # rows
 
 
 @dataclass(frozen=True)
@@ -34,66 +31,188 @@ class SampleGrid:
     above: list[list[str]]  # titles and column names
     clocks: frozenset[int] = frozenset()  # the places of columns that held times of day, now seconds
 
+    @property
+    def titles(self) -> str:
+        return "\n".join(" ".join(row)[:LONGEST_LINE] for row in self.above)
 
-def read_grid(source: InputFile, skip_rows: int = 0, ragged: bool = False) -> SampleGrid:
-    """The columns that hold mostly numbers, over the rows from the first number to the last."""
+
+@dataclass(frozen=True)
+class WholeSheet:
+    """Every row that is not empty. A cell is a number, NaN if it is missing, or `WORD`."""
+
+    source: InputFile
+    values: Floats
+    lines: NDArray[np.int64]
+    cells: CellValues
+    skip_rows: int
+    first_column: int = 0  # of `values`, in the file
+    sizes: str = ""  # a title made of a first line that held the count and the step
+
+    def row_words(self, row: int) -> list[str]:
+        words = self.cells.words.get(self.lines[row], [])
+        return [plain(word[:LONGEST_LINE]) for word in words[: self.first_column + self.values.shape[1]]]
+
+    def rows_above(self, row: int) -> list[list[str]]:
+        rows = map(self.row_words, range(min(row, 5000)))
+        return [[self.sizes], []] * bool(self.sizes) + [
+            words
+            for words in rows
+            if not re.fullmatch(r"[-=_+|#*]*", "".join(words))  # no rules
+        ]
+
+
+def read_whole_sheet(source: InputFile, skip_rows: int) -> WholeSheet:
     options = source.options
-    sheet = read_sheet(
-        source.content, encoding=options.encoding, decimal=options.decimal, sheet=options.sheet
-    )
-    cells = _Cells(sheet.decimal)
+    if source.start.startswith(b"PK"):
+        sheet = read_sheet(source.content, decimal=options.decimal, sheet=options.sheet)
+    else:
+        stated = stated_format(source.head[:2000])
+        sheet = text_sheet(separated(source.text, stated.width if stated else None), options.decimal)
+    cells = CellValues(sheet.decimal)
     values, lines = cells.convert(sheet.rows)
+    if not (np.isfinite(values) & (lines > skip_rows)[:, None]).any():
+        if np.isfinite(values).any():
+            raise InputError(f"skip_rows: {skip_rows} leaves none of its numbers.")
+        raise InputError("It is in no format that yure reads: it has no header that we know, and no numbers.")
+    return WholeSheet(source, values, lines, cells, skip_rows)
+
+
+def without_sizes(sheet: WholeSheet) -> WholeSheet:
+    """With a first line such as `11800 0.005`, or a line for each of the two, turned into a title."""
+    values = sheet.values
+    bare = np.flatnonzero(np.isfinite(values).any(axis=1) & ~(values == WORD).any(axis=1))
+    for taken in (2, 1):
+        top, body = values[bare[:taken]], bare[taken:]
+        numbers = top[np.isfinite(top)].tolist()
+        counts, steps = [x for x in numbers if x >= 8 and x % 1 == 0], [x for x in numbers if 0 < x <= 0.5]
+        if len(body) < 2 or len(counts) != 1 or len(steps) > 1 or len(numbers) != len(counts + steps):
+            continue
+        total, width = np.isfinite(values[body]).sum(), np.isfinite(values[body[0]]).sum()
+        fits = counts[0] in (len(body), total) or (width > 2 and counts[0] == total / 2)
+        # A count that is wrong is still no sample, if it stands far beyond the numbers under it.
+        under = values[body, np.isfinite(values[body[0]]).argmax()]
+        stands_out = taken == 1 and steps and counts[0] > 20 * abs(under[:20]).max()
+        if (fits and (steps or (under % 1 > 0).any())) or stands_out:
+            kept = np.setdiff1d(np.arange(len(values)), bare[:taken])
+            sizes = f"NPTS = {counts[0]:.0f}" + "".join(f", DT = {step!r}" for step in steps)
+            return replace(sheet, values=values[kept], lines=sheet.lines[kept], sizes=sizes)
+    return sheet
+
+
+def warn_of_skipped_samples(sheet: WholeSheet) -> None:
+    """However `skip_rows` came to be given, it never takes samples away in silence."""
+    skipped = sheet.values[sheet.lines <= sheet.skip_rows]
+    numbers = np.isfinite(skipped)
+    rows = numbers.sum(axis=1) > (skipped == WORD).sum(axis=1)
+    if rows.any():
+        lines = sheet.lines[: len(rows)][rows]
+        which = (
+            f"line {lines[0]}" if len(lines) == 1 else f"{len(lines):,} lines from {lines[0]} to {lines[-1]}"
+        )
+        sheet.source.notes.append(
+            f"skip_rows left out {which}, with numbers up to {abs(skipped[rows][numbers[rows]]).max():g} "
+            "that look like samples. If they are, skip fewer rows."
+        )
+
+
+def tables_side_by_side(sheet: WholeSheet) -> list[WholeSheet]:
+    """A table starts at a rising column that has an empty one before it, or that is headed as time."""
+    values = sheet.values
+    filled = np.isfinite(values).sum(axis=0)
+    starts = [0]
+    for column in np.flatnonzero(filled > 2).tolist():
+        rows = np.flatnonzero(np.isfinite(values[:, column]))
+        if (filled[starts[-1] : column] > 2).sum() < 2 or not (filled[column + 1 : column + 2] > 2).any():
+            continue
+        headed = (sheet.row_words(row)[column : column + 1] for row in range(max(rows[0] - 2, 0), rows[0]))
+        is_time = any(is_time_heading(word) for words in headed for word in words)
+        if (is_time or not filled[column - 1]) and (np.diff(values[rows, column]) > 0).mean() > 0.98:
+            starts.append(column)
+    if len(starts) == 1:
+        return [sheet]
+    tables = []
+    for start, end in pairwise([*starts, values.shape[1]]):
+        cells = ~np.isnan(values[:, start:end])
+        rows, columns = (1 + np.flatnonzero(cells.any(axis=axis))[-1] for axis in (1, 0))
+        part = values[:rows, start : start + columns]
+        tables.append(replace(sheet, values=part, lines=sheet.lines[:rows], first_column=start))
+    return tables
+
+
+def column_grid(sheet: WholeSheet) -> SampleGrid:
+    """The columns that hold mostly numbers, over the rows from the first number to the last."""
+    source, values, lines, skip_rows = sheet.source, sheet.values, sheet.lines, sheet.skip_rows
     numeric = np.isfinite(values) & (lines > skip_rows)[:, None]
     filled = numeric.sum(axis=0)
-    if not filled.any():
-        raise InputError("It is in no format that yure reads: it has no header that we know, and no numbers.")
     # A column with many bad cells is one of numbers all the same, so that its fault gets named.
-    written = filled + (values == _WORD).sum(axis=0)
-    used = filled > 0 if ragged else (filled > 0.2 * filled.max()) & (written > 0.5 * filled.max())
-    wordy = (values[:, used] == _WORD).any(axis=1)
-    if not ragged and used.sum() == 1:
+    written = filled + (values == WORD).sum(axis=0)
+    used = (filled > 0.2 * filled.max()) & (written > 0.5 * filled.max())
+    wordy = (values[:, used] == WORD).any(axis=1)
+    if used.sum() == 1:
         wordy[_numbered_titles(values, lines, int(used.argmax()), skip_rows, source.notes)] = True
-    rows = np.flatnonzero(numeric[:, used].any(axis=1) & ~wordy)
-    if not len(rows) or np.count_nonzero(lines > skip_rows) > 5 + 4 * len(rows):
-        raise InputError("It is in no format that yure reads: most of its lines are not columns of numbers.")
-    first, last = rows[0], rows[-1] + 1
-
-    def words(row: int) -> list[str]:
-        line = cells.words.get(lines[row], [])
-        return [line[c] for c in np.flatnonzero(used & (values[row] == _WORD)) if c < len(line)] or ["a word"]
-
-    while first and lines[first - 1] > skip_rows and all(map(_MEANT_AS_NUMBER.fullmatch, words(first - 1))):
-        first -= 1  # a damaged first sample is no title
-    for row in first + np.flatnonzero(wordy[first:last])[:1]:
-        fix = f" If the samples begin after it, give skip_rows: {lines[row]}." if row - first < 20 else ""
-        raise InputError(f"Line {lines[row]} has {words(row)[0]!r:.40} where a number should be.{fix}")
-    if (
-        not ragged and used.sum() == 1 and numeric[first, np.argmax(used) + 1 :][:1].any()
-    ):  # as in `1559 0.02`
+    first, last = sample_rows(sheet, numeric[:, used].sum(axis=1) > 0, np.asarray(wordy), used)
+    if used.sum() == 1 and numeric[first, np.argmax(used) + 1 :][:1].any():
         line = lines[first]
         raise InputError(
             f"Line {line} has more numbers than the rest. If it is a title, give skip_rows: {line}."
         )
     while first and lines[first - 1] > skip_rows and np.isnan(values[first - 1]).all():
-        first -= 1  # nor is a missing one
+        if re.fullmatch("-+", "".join(sheet.row_words(first - 1))):  # a rule, or a row of no units
+            break
+        first -= 1  # a missing first sample is no title
     are_whole = not (values[first:last, used] % 1 > 0).any()
-    if first and lines[first - 1] > skip_rows and _may_be_sample(cells, lines[first - 1], are_whole):
+    if first and lines[first - 1] > skip_rows and _may_be_sample(sheet.cells, lines[first - 1], are_whole):
         line = lines[first - 1]
         source.notes.append(
-            f"Line {line}, {' '.join(cells.words[line])!r:.40}, holds a number but was read as a title. "
-            f"Mend it if it is a sample; otherwise skip_rows: {line} ends this warning."
+            f"Line {line}, {' '.join(sheet.cells.words[line])!r:.40}, holds a number but was read as a "
+            f"title. Mend it if it is a sample; otherwise skip_rows: {line} ends this warning."
         )
-    text = source.text if source.head else ""
+    places = 1 + sheet.first_column + np.arange(len(used))
+    for place in places[~used & (numeric[first:last].sum(axis=0) > 20)]:
+        source.notes.append(f"Column {place} is mostly empty, and was passed over.")
+    body, clocks = values[first:last, used], frozenset(sheet.cells.clocks)
+    return SampleGrid(body, lines[first:last], places[used].tolist(), sheet.rows_above(first), clocks)
+
+
+def sample_rows(
+    sheet: WholeSheet, numeric: NDArray[np.bool_], wordy: NDArray[np.bool_], used: NDArray[np.bool_]
+) -> tuple[int, int]:
+    """The first row of samples and the one after the last, given which rows have numbers and which words."""
+    source, values, lines = sheet.source, sheet.values, sheet.lines
+    rows = np.flatnonzero(numeric & ~wordy)
+    if not len(rows) or np.count_nonzero(lines > sheet.skip_rows) > 5 + 4 * len(rows):
+        raise InputError("It is in no format that yure reads: most of its lines are not columns of numbers.")
+    first, last = int(rows[0]), int(rows[-1]) + 1
+
+    def words(row: int) -> list[str]:
+        line = sheet.row_words(row)[sheet.first_column :]
+        return [line[c] for c in np.flatnonzero(used & (values[row] == WORD)) if c < len(line)] or ["a word"]
+
+    def is_damaged(row: int) -> bool:
+        cells = np.count_nonzero(~np.isnan(values[row, used]))
+        return bool(wordy[row] and all(map(_MEANT_AS_NUMBER.fullmatch, words(row)))) or (
+            cells == used.sum() > 3 and len(words(row)) == 1 and bool(re.search(r"\d", words(row)[0]))
+        )
+
+    while first and lines[first - 1] > sheet.skip_rows and is_damaged(first - 1):
+        first -= 1  # a damaged first sample is no title
+    if len(among := first + np.flatnonzero(wordy[first:last])):
+        fault = f"Line {lines[among[0]]} has {words(among[0])[0]!r:.40} where a number should be."
+        # Only the end of a header is worth skipping to: all its lines are words, and none follows it.
+        is_title = (values[among] == WORD).sum(axis=1) > np.isfinite(values[among]).sum(axis=1)
+        worded = all(re.search(r"[^\W\deEdD]{2}|\|", " ".join(words(row))) for row in among[:_LONGEST_HEADER])
+        if among[-1] < min(_LONGEST_HEADER, len(lines) // 3) and is_title[-1] and worded:
+            fault += f" If the numbers above it belong to a header, give skip_rows: {lines[among[-1]]}."
+        raise InputError(fault)
     if last < len(values):
-        source.notes.append(f"Line {lines[last]} and those after it are not samples, and were passed over.")
-    elif text:
-        refuse_cut_ending(text, 80)  # fewer lines could be of one length by chance
-    for column in np.flatnonzero(~used & (numeric[first:last].sum(axis=0) > 20)):
-        source.notes.append(f"Column {column + 1} is mostly empty, and was passed over.")
-    above = [[plain(cell[:LONGEST_LINE]) for cell in cells.words.get(line, [])] for line in lines[:first]]
-    above = [row for row in above if not re.fullmatch(r"[-=_+|#*]*", "".join(row))]  # rules
-    places = [int(column) + 1 for column in np.flatnonzero(used)]
-    return SampleGrid(values[first:last, used], lines[first:last], places, above, frozenset(cells.clocks))
+        closing = " ".join(sheet.row_words(last))
+        if last + 1 < len(values) or not re.fullmatch(r"(?i)\W*(end|eof)\b\D*|/&.*|\W+", closing):
+            source.notes.append(
+                f"Line {lines[last]} and those after it are not samples, and were passed over."
+            )
+    elif source.head:
+        refuse_cut_ending(source.text, 80)  # fewer lines could be of one length by chance
+    return first, last
 
 
 def _numbered_titles(
@@ -102,7 +221,7 @@ def _numbered_titles(
     """Rows such as `1940 El Centro` and `1559 points`, above or below a lone column of samples."""
     numbers = values[:, column]
     numeric = np.isfinite(numbers) & (lines > skip_rows)
-    beside_words = numeric & (values == _WORD).any(axis=1)
+    beside_words = numeric & (values == WORD).any(axis=1)
     bare = np.flatnonzero(numeric & ~beside_words)
     if len(bare) <= beside_words.sum():  # a unit or a label on every row
         return []
@@ -114,82 +233,30 @@ def _numbered_titles(
     return titles
 
 
-def _may_be_sample(cells: "_Cells", line: int, among_integers: bool) -> bool:
+def _may_be_sample(cells: CellValues, line: int, among_integers: bool) -> bool:
     """Of the row above the samples: it starts as a number does, or has a number like theirs."""
     row = [plain(cell[:LONGEST_LINE]) for cell in cells.words.get(line, []) if cell]
-    if not row or row[0].startswith(("#", "%", "!")) or stated_step(" ".join(row)):
+    if (
+        not row
+        or row[0].startswith(("#", "%", "!"))
+        or stated_step(" ".join(row))
+        or stated_count(" ".join(row))
+    ):
         return False
     like = r"[-+]?\d+" if among_integers else r"[-+]?\w?\d*[.,]\d+(?:[eEdD][-+]?\d+)?"
     has_one = any(re.fullmatch(like, cell) for cell in row)
     return has_one or bool(re.match(r"[-+]?\d*[.,]\d", row[0])) or math.isfinite(cells.number(row[0]))
 
 
-def agency_columns(source: InputFile, header_lines: int, skip_columns: int, count: int) -> Floats:
-    """The columns under a header of known length, where no value may be missing."""
-    grid = read_grid(source, header_lines)
+def agency_columns(
+    source: InputFile, header_lines: int, skip_columns: int, count: int, *, whole: bool = True
+) -> Floats:
+    """The columns under a header of known length. If they must be `whole`, no value may be missing."""
+    grid = column_grid(read_whole_sheet(source, header_lines))
     wanted = list(range(skip_columns + 1, skip_columns + count + 1))
     if not set(wanted) <= set(grid.numbers):
         raise InputError(f"It does not hold the {count} columns of numbers that its header names.")
     values = grid.values[:, [grid.numbers.index(place) for place in wanted]]
-    for row in np.flatnonzero(np.isnan(values).any(axis=1))[:1]:
+    for row in np.flatnonzero(np.isnan(values).any(axis=1) & whole)[:1]:
         raise InputError(f"Line {grid.lines[row]} lacks a value: the file is cut short or damaged.")
     return values.T
-
-
-class _Cells:
-    """Converts rows a block at a time, so that only a block is ever held as strings."""
-
-    def __init__(self, decimal: Decimal) -> None:
-        self.decimal = decimal
-        self.words: dict[int, list[str]] = {}  # by line: the first rows, and the first few with words
-        self.clocks: set[int] = set()
-        self._first_day: int | None = None
-
-    def convert(self, rows: Iterator[Row]) -> tuple[Floats, NDArray[np.int64]]:
-        blocks, lines, count, width = [], [], 0, 0
-        while block := list(islice(rows, 512)):
-            count, width = count + len(block), max(width, *(len(cells) for _, cells in block))
-            if count * width > _MAX_CELLS:
-                raise InputError(f"It has more than {_MAX_CELLS:,} cells.")
-            self.words = self.words or dict(block)
-            blocks.append(self._block(block))
-            lines.append(np.array([line for line, _ in block]))
-        values, row = np.full((count, width), np.nan), 0
-        for part in blocks:
-            values[row : row + len(part), : part.shape[1]] = part
-            row += len(part)
-        return values, np.concatenate(lines) if lines else np.empty(0, np.int64)
-
-    def _block(self, block: list[Row]) -> Floats:
-        width = max(len(cells) for _, cells in block)
-        columns = zip(*(cells + [""] * (width - len(cells)) for _, cells in block), strict=True)
-        values = np.column_stack([self._column(column, place) for place, column in enumerate(columns, 1)])
-        if len(self.words) < 5000:
-            self.words.update(block[row] for row in np.flatnonzero((values == _WORD).any(axis=1)))
-        return values
-
-    def _column(self, cells: tuple[str, ...], place: int) -> Floats:
-        joined = "".join(cells)
-        if "_" not in joined and not (self.decimal == "," and "." in joined):
-            try:
-                usual = cells if self.decimal == "." else [cell.replace(",", ".") for cell in cells]
-                values = np.array(usual, dtype=np.float64)
-            except ValueError:
-                pass
-            else:
-                return np.where(np.isinf(values), _WORD, values)
-        if 2 * joined.count(":") > len(cells):
-            self.clocks.add(place)
-        return np.array([self.number(cell) for cell in cells])
-
-    def number(self, cell: str) -> float:
-        if ":" in cell and (time := _CLOCK.fullmatch(cell)):
-            try:
-                day = date(int(time[1]), int(time[2]), int(time[3])).toordinal() if time[1] else 0
-            except ValueError:
-                return _WORD
-            self._first_day = self._first_day or day
-            hours = 24 * (day - self._first_day) + int(time[4])
-            return 3600 * hours + 60 * int(time[5]) + float(time[6].replace(",", "."))
-        value = parse_number(cell, self.decimal) if cell else None
-        return value if value is not None else np.nan if is_missing(cell) else _WORD

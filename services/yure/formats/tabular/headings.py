@@ -8,6 +8,7 @@ from yure.formats.labels import Direction, Measure, Unit, find_direction, find_u
 from yure.formats.tabular.cells import parse_number
 from yure.formats.text import plain
 
+NO_WAVEFORM = "it holds a spectrum or a curve, and no waveform"
 _TIME = re.compile(
     r"(relative|elapsed|date)?[ _]*(t|times?|timestamp|s|secs?|seconds?|ms|zeit|temps|tiempo|tempo)"
     r"|.{0,2}時間|時刻|日時|秒"
@@ -22,19 +23,10 @@ _MEASURES: dict[Measure, str] = {
     "velocity": r"\bvel|速度",
     "displacement": r"\bdisp?(\b|l)|変位",
 }
-_NOT_TIME = re.compile(r"\b(period|freq\w*|hz|psa|sa|sv|sd)\b|周期|振動数|周波数")
-_VALUE = r"((?:\d++(?:[.,]\d++)?|\.\d++)(?:[eE][+-]?\d++)?)"
-_STEP = re.compile(
-    r"(?:\bdt|\bdelta[ _]?t?|Δt|time[ _]?(?:step|increment|interval)|sampl\w*[ _](?:interval|period)"
-    rf"|時間刻み|時間間隔)(?:_| *[(\[])?(m?s)?(?:ec)?[)\]]?[ =:]*{_VALUE} *[(\[]?(m?s(?=ec|\b))?",
-    re.IGNORECASE,
+_NOT_MOTION = re.compile(
+    r"\b(strain|stress|arias|intensity|ratio|temp(erature)?|pressure)\b|ひずみ|応力|温度"
 )
-_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|サンプリング(?:周波数)?|\bfs\b)(?:[_ (\[]*Hz[)\]]?)?[ =:]*"
-    rf"{_VALUE}(?![\d.,]* *(?:khz|ms|s\b|sec))"
-    rf"|{_VALUE} *(?:\(Hz\) *unit|Hz sampling|sps\b|samples? ?(?:/|per) ?s)",
-    re.IGNORECASE,
-)
+_NOT_TIME = re.compile(r"^depth\b|\b(period|freq\w*|hz|psa|sa|sv|sd)\b|周期|振動数|周波数")
 
 
 @dataclass(frozen=True)
@@ -45,6 +37,7 @@ class Heading:
     direction: Direction | None = None
     unit: Unit | None = None
     measure: Measure | None = None
+    is_other: bool = False  # a strain, a temperature or the like
 
 
 def read_headings(above: list[list[str]], places: list[int]) -> list[Heading]:
@@ -67,6 +60,11 @@ def read_headings(above: list[list[str]], places: list[int]) -> list[Heading]:
     return [Heading()] * len(places) if is_title else headings
 
 
+def is_time_heading(text: str) -> bool:
+    name = _name_and_unit(plain(text).casefold().strip("#%! "))[0]
+    return bool(_TIME.fullmatch(name))
+
+
 def _with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit and not _name_and_unit(name.casefold())[1] else name
 
@@ -87,9 +85,7 @@ def _heading(text: str, is_first: bool) -> Heading:
     lower = plain(text).casefold().strip("#%! ")
     name, unit_text = _name_and_unit(lower)
     if is_first and _NOT_TIME.search(lower.replace("_", " ")) and not re.search(r"\d *\(?hz", lower):
-        raise InputError(
-            f"Its first column is {text!r:.40}: it holds a spectrum or a curve, and no waveform."
-        )
+        raise InputError(f"Its first column is {text!r:.40}: {NO_WAVEFORM}.")
     if _TIME.fullmatch(name or unit_text) and (is_first or len(name) > 1) and not find_unit(unit_text):
         if unit_text and unit_text not in _SECONDS and ":" not in unit_text:
             raise InputError(f"Its time is in {unit_text!r:.20}; seconds and ms can be read.")
@@ -102,6 +98,7 @@ def _heading(text: str, is_first: bool) -> Heading:
         direction=_direction_in(name) or (None if unit else _direction_in(unit_text)),
         unit=unit,
         measure=unit.measure if unit else measure,
+        is_other=bool(_NOT_MOTION.search(spaced)),
     )
 
 
@@ -128,42 +125,13 @@ def _direction_in(name: str) -> Direction | None:
     return found.pop() if len(found) == 1 else None
 
 
-def split_file_name(name: str) -> tuple[str, Direction | None]:
-    """The record's name and the direction, of `Hachinohe-NS.csv`, `wave.ud` or `site_z.txt`."""
-    stem = re.sub(r"(?i)\.(txt|csv|tsv|dat|asc|acc|prn|xls[xm]|np[yz])$", "", plain(name)) or name
-    word = r"n-?s|e-?w|u-?d|(?-i:UP)|h[12]|(?<=[-_.])[xyzne]$"
+def split_file_name(name: str, may_be_velocity: bool = False) -> tuple[str, Direction | None]:
+    """The record's name and the direction, of `Hachinohe-NS.csv`, `wave.ud` or `01 V.txt`."""
+    stem = re.sub(r"(?i)\.(txt|csv|tsv|dat|asc|acc|prn|mat|xls[xm]|np[yz])$", "", plain(name)) or name
+    word = r"n-?s|e-?w|u-?d|(?-i:UP)|h[12]|(?<=[-_.])[xyzne]$|(?<=[-_. ])(?-i:[ZNE])$|vert(?:ical)?$"
+    word += r"|(?<=[-_. ])v$" * (not may_be_velocity)
     found = list(re.finditer(rf"(?i)(?:^|[-_. ]+|(?<=\d))({word})(?=$|[-_. ])|[-_. ]*(南北|東西|上下)", stem))
     if len(found) != 1:
         return stem, None
     rest = (stem[: found[0].start()] + stem[found[0].end() :]).strip("-_. ")
     return rest or "record", find_direction(found[0][1] or found[0][2])
-
-
-def stated_unit(titles: str) -> Unit | None:
-    """From words such as `unit: gal`, or a unit alone in brackets; not from a peak value such as `0.32 g`."""
-    after_word = (
-        r"(?:\bunits?\b|単位)(?: +(?:of|in|are))?[ :=]*[(\[]?([^\s()\[\],;]+?)\.?(?=[)\],;(]|$| +[^\s\dx×*/])"
-    )
-    after_name = (
-        r"(?:acc\w*\.?|vel\w*\.?|速度) *(?:[(\[]|in +)([^\s()\[\],;]+?)\.?(?:[)\],;]|$)(?![ :=]*[-\d.])"
-    )
-    found = {
-        find_unit(match[1])
-        for pattern in (after_word, after_name)
-        for match in re.finditer(pattern, titles, re.IGNORECASE | re.MULTILINE)
-    } - {None}
-    return found.pop() if len(found) == 1 else None
-
-
-def stated_step(titles: str) -> float | None:
-    """From words such as `dt = 0.01` or `Sampling rate: 100 Hz`; not from a filter's corner."""
-    steps = set()
-    for match in _STEP.finditer(titles):
-        value, unit = parse_number(match[2].replace(",", ".")) or 0, (match[1] or match[3] or "").lower()
-        if unit or value < 1:  # a bare 10 may be in milliseconds
-            steps.add(value / 1000 if unit == "ms" else value)
-    for match in _RATE.finditer(titles):
-        if (rate_hz := parse_number((match[1] or match[2]).replace(",", ".")) or 0) >= 1:
-            steps.add(1 / rate_hz)
-    distinct = {round(step, 12): step for step in sorted(steps)}
-    return distinct.popitem()[1] if len(distinct) == 1 else None

@@ -38,7 +38,7 @@ def run(parameters: HvParameters, store: Store) -> Outcome:
             mean = mean_earthquake_hv(
                 [ratio for ratio, _ in each], min_signal_to_noise=parameters.min_signal_to_noise, name=key[0]
             )
-            fields, site = site_curve(key, mean.curve, mean.peak, "earthquakes")
+            fields, site = site_curve(key, mean.curve, mean.peak, "earthquakes", parameters.horizontals)
             items.append(_item(parameters, fields, mean, [result for _, result in each]))
             models += site
             warnings += mean.warnings
@@ -92,7 +92,6 @@ def _item(
     short, long = map(described, predominant_peaks(curve.frequency_hz, curve.ratio))
     return HvItem(
         **fields,
-        horizontals=parameters.horizontals,
         smoothed=parameters.smoothed,
         peak=described(mean.peak),
         short_period_peak=short,

@@ -8,6 +8,7 @@ from typing import Annotated
 from pydantic import AwareDatetime, Field, model_validator
 
 from yure.formats.readers.fields import event_of
+from yure.formats.readers.placing import level_at
 from yure.kinds.core.kind import Name, NonNegative, Parameters, Positive
 from yure.record import GroundClass, Record
 from yure.site.ground_classes import ground_class, ground_period_s
@@ -53,6 +54,10 @@ class StationFacts(PlaceFacts):
     """What queries and fits call it."""
     network: Name | None = None
     """Whose station it is."""
+    location: Name | None = None
+    """Tells this sensor from the station's others, as 10 or Roof does."""
+    sensor_depth_m: Annotated[float, Field(ge=-1000, le=12_000)] | None = None
+    """Below the ground, or negative above it. Unless `sensor` says otherwise, over 5 m is a borehole."""
     elevation_m: Annotated[float, Field(ge=-12_000, le=9000)] | None = None
     """Above sea level."""
     ground_class: GroundClass | None = None
@@ -101,6 +106,10 @@ def with_station(record: Record, facts: StationFacts) -> Record:
     name = record.name
     if facts.code and record.station.code:
         name = re.sub(rf"\b{re.escape(record.station.code)}\b", lambda _: facts.code or "", name, count=1)
+    if facts.location and facts.location not in name:
+        name = f"{name} ({facts.location})"
+    if facts.sensor_depth_m is not None:
+        record = replace(record, sensor=level_at(facts.sensor_depth_m))
     return _moved(replace(record, name=name, station=replace(record.station, **given)), facts)
 
 

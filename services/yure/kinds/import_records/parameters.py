@@ -39,7 +39,7 @@ class Import(Parameters):
     files: Files
     """Files, folders, and zip or tar archives of them, with any StationXML or QuakeML."""
     unit: Annotated[Name, AfterValidator(_known_unit)] | None = None
-    """For files that state none: gal, g, m/s2, cm/s, m/s and the like, or counts if uncalibrated."""
+    """For files that state none: gal, g, m/s2, cm/s and the like, with any factor (0.01 gal), or counts."""
     time_step_s: Annotated[float, Field(ge=1e-6, le=100)] | None = None
     """For files that have neither a step nor a time column."""
     tags: Annotated[list[Name], Field(max_length=50)] = Field(default_factory=list)
@@ -53,15 +53,15 @@ class Import(Parameters):
     stations: Annotated[dict[Name, StationFacts], Field(max_length=10_000)] = Field(default_factory=dict)
     """The same for several, by station code or, if there is none, by the record's name."""
     sensor: Sensor | None = None
-    """Whether the sensor of every record was at the surface or in a borehole."""
+    """Whether the sensor of every record was at the surface, in a borehole or in a structure."""
     distance_km: Annotated[float, Field(ge=0, le=20_040)] | None = None
     """The epicentral distance of every record."""
     azimuths_deg: _Azimuths | None = None
-    """Where horizontals point, clockwise from north, as {h1: 30, h2: 120}."""
+    """Where horizontals point, clockwise from north, as {h1: 30, h2: 120}. Turning one turns the other."""
     raw: bool | None = None
     """Whether the baseline is still uncorrected. By default the file says, or else whether it drifts."""
     columns: _Columns | None = None
-    """For tables whose names do not say: each component's column, by name or from 1, as {time: 1, ns: 2}."""
+    """Where a file does not say: each component's column or channel, as {time: 1, ns: 2} or by name."""
     skip_rows: Annotated[int, Field(ge=0, le=10_000_000)] = 0
     """Lines at the top of a table that are no samples. Titles made of words need no skipping."""
     wrapped: bool = False

@@ -9,8 +9,9 @@ from yure.attenuation.events import event_labels
 from yure.errors import InputError, suggest
 from yure.formats.archives import Unpacker
 from yure.formats.input_file import InputFile, Options
-from yure.formats.planning import Bundle, Glance, bundles, glance
-from yure.formats.reading import FileReading, Imported, read_sources
+from yure.formats.planning import Bundle, Glance, RecordLabel, bundles, glance
+from yure.formats.reading import read_sources
+from yure.formats.report import FileReading, Imported
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store
 from yure.kinds.core.references import Files
 from yure.kinds.core.splitting import pack
@@ -51,25 +52,33 @@ def split(parameters: Import, store: Store) -> Plan[Import]:
     def weight(bundle: Bundle) -> int:
         return sum(seen[ids[index]].size + _FILE_BYTES for index in bundle.files)
 
-    parts, together = [], bundles([seen[id] for id in ids], unpacker.skipped)
+    warnings: list[str] = []
+    parts, together = [], bundles([seen[id] for id in ids], unpacker.skipped, warnings)
     for some in pack(together, weight, _JOB_BYTES):
         indices = dict.fromkeys(index for bundle in some for index in (*bundle.files, *bundle.companions))
         parts.append(parameters.model_copy(update={"files": Files([ids[index] for index in indices])}))
     nothing = [] if parts or unpacker.skipped else ["The files hold only plots."]
-    warnings = []
+
+    def labels(bundle: Bundle) -> Iterable[RecordLabel]:
+        """From the headers. Only tables, exports and what QuakeML describes have to be read for them."""
+        files = [ids[index] for index in (*bundle.files, *bundle.companions)]
+        if all(seen[ids[i]].labels for i in bundle.files) and not any(seen[id].events for id in files):
+            return (label for id in files for label in seen[id].labels)
+        records = (each.record for each in _read(parameters, files, store).records)
+        return (RecordLabel(record.name, record.station.code, record.event) for record in records)
+
     if parameters.events or parameters.stations:  # no job sees enough to tell that a key matches nothing
-        readings = (_read(parameters, [ids[i] for i in (*b.files, *b.companions)], store) for b in together)
-        warnings = list(_key_warnings(parameters, (each.record for r in readings for each in r.records)))
+        warnings += _key_warnings(parameters, (label for bundle in together for label in labels(bundle)))
     return Plan(parts, warnings, unpacker.skipped or nothing)
 
 
-def _key_warnings(parameters: Import, records: Iterable[Record]) -> Iterator[str]:
+def _key_warnings(parameters: Import, records: Iterable[RecordLabel]) -> Iterator[str]:
     """Of keys that match no record, and of keys of `events` that match several earthquakes."""
     events: dict[str, Event] = {}
     stations = {parameters.station.code} if parameters.station and parameters.station.code else set()
     for record in records:
         events[record.event.name or record.name] = record.event
-        stations.add(record.station.code or record.name)
+        stations.add(record.station or record.name)
     for key in parameters.events:
         matched = [event for name, event in events.items() if key.casefold() in name.casefold()]
         if not matched:

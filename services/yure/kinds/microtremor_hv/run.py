@@ -45,7 +45,7 @@ def run(parameters: MicrotremorParameters, store: Store) -> Outcome:
         except InputError as error:
             skipped.append(str(error))
             continue
-        fields, site = site_curve(key, mean.curve, mean.peak, "microtremors")
+        fields, site = site_curve(key, mean.curve, mean.peak, "microtremors", parameters.horizontals)
         items.append(_item(parameters, fields, mean, found))
         models += site
         warnings += mean.warnings
@@ -70,7 +70,6 @@ def _item(
     starts = [(id, start) for id, windows in found.items() for start in windows.start_s]
     return MicrotremorItem(
         **fields,
-        horizontals=parameters.horizontals,
         smoothed=parameters.smoothed,
         peak=PeakResult(**peak_fields(mean.peak)) if mean.peak else None,
         window_s=parameters.window_s,

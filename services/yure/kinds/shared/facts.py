@@ -14,7 +14,7 @@ class RecordFacts(Result):
     station: str | None
     """The station's code."""
     sensor: Sensor
-    """At the surface or in a borehole."""
+    """At the surface, in a borehole or in a structure."""
     ground_class: GroundClass | None
     """The station's, if it is known."""
     event: str | None

@@ -7,18 +7,20 @@ import numpy as np
 from pydantic import Field
 
 from yure.errors import InputError
+from yure.formats.grouping import grouped
 from yure.kinds.core.kind import Plan, Result, Store
 from yure.kinds.core.references import Records
 from yure.kinds.core.splitting import OverRecords, by_records
 from yure.kinds.shared.ranges import rounded
 from yure.model import Model
-from yure.record import Floats, Header, RecordEntry, Sensor
+from yure.record import Floats, RecordEntry, Sensor
+from yure.sensors import LEVEL_WORDS, repeat_warnings, repeats, same_station, sensor_names, station_key
 from yure.site.hv.ratio import MeanCurve, Peak
 
 
 class OverStations(OverRecords):
-    sensor: Literal["surface", "borehole", "both"] | None = None
-    """Which sensors get a curve; they are never mixed. By default the surface's, or else the borehole's."""
+    sensor: Literal["surface", "borehole", "structure", "both"] | None = None
+    """Which sensors get a curve; they are never mixed. By default the surface's, if the station has one."""
     frequency_count: Annotated[int, Field(ge=16, le=4096)] = 512
     """How many frequencies, evenly spaced in their logarithm."""
 
@@ -34,7 +36,7 @@ class PeakResult(Result):
 
 class SiteCurve(Result):
     station: str
-    """The station's code, or the record's name if it has none."""
+    """The station's code, with what tells the sensor from its namesakes; or else the record's name."""
     sensor: Sensor
     """The one sensor that all these records come from."""
     model_id: str | None
@@ -54,49 +56,52 @@ class SiteCurve(Result):
 
     @property
     def label(self) -> str:
-        return self.station + " borehole" * (self.sensor == "borehole")
+        return self.station + LEVEL_WORDS[self.sensor]
 
 
 P = TypeVar("P", bound=OverStations)
 
 
-def station_of(header: Header) -> tuple[str, Sensor]:
-    return header.station.code or header.name, header.sensor
-
-
 def stations(parameters: OverStations, store: Store) -> dict[tuple[str, Sensor], list[RecordEntry]]:
-    """The records of each station and sensor that the parameters ask for."""
+    """The records of each sensor that the parameters ask for, by its name and level."""
+    entries = store.entries(parameters.records.ids)
     groups: dict[tuple[str, Sensor], list[RecordEntry]] = {}
-    for entry in store.entries(parameters.records.ids):
-        groups.setdefault(station_of(entry), []).append(entry)
+    for entry, name in zip(entries, sensor_names(entries, with_level=False), strict=True):
+        groups.setdefault((name or entry.name, entry.sensor), []).append(entry)
+    surfaces = [own[0] for (_, level), own in groups.items() if level == "surface"]
+    by_code = {station_key(same[0]): same for same in grouped(surfaces, station_key)}
 
-    def wanted(station: str, sensor: Sensor) -> bool:
+    def wanted(entry: RecordEntry) -> bool:
         if parameters.sensor is None:
-            return sensor == "surface" or (station, "surface") not in groups
-        return parameters.sensor in (sensor, "both")
+            above = by_code.get(station_key(entry), ())
+            return entry.sensor == "surface" or not any(same_station(entry, other) for other in above)
+        return parameters.sensor in (entry.sensor, "both")
 
-    return {key: entries for key, entries in groups.items() if wanted(*key)}
+    return {key: own for key, own in groups.items() if wanted(own[0])}
 
 
 def by_stations(parameters: P, store: Store) -> Plan[P]:
     groups = stations(parameters, store)
-    ids = [entry.id for entries in groups.values() for entry in entries]
-    if not ids:
+    if not groups:
         raise InputError(f"None of the records comes from a {parameters.sensor} sensor.")
-    warnings = []
+    warnings, ids = [], []
     if parameters.sensor is None:
-        if left_out := len(parameters.records.ids) - len(ids):
+        if left_out := len(parameters.records.ids) - sum(map(len, groups.values())):
             warnings.append(
-                f"Borehole records were left out ({left_out}), since their stations have surface records. "
-                "Give sensor: both for their curves too."
+                f"Records of boreholes or structures were left out ({left_out}), since their stations have "
+                "surface records. Give sensor: both for their curves too."
             )
         warnings += [
-            f"{station} has only borehole records, so its curve is not that of the ground surface."
-            for station, sensor in groups
-            if sensor == "borehole"
+            f"{station} has only {level} records, so its curve is not that of the ground surface."
+            for station, level in groups
+            if level != "surface"
         ]
+    for entries in groups.values():
+        again = repeats(entries)
+        warnings += repeat_warnings(entries, again)
+        ids += [entry.id for index, entry in enumerate(entries) if index not in again]
     chosen = parameters.model_copy(update={"records": Records(ids)})
-    return Plan(by_records(chosen, store, together=station_of).parts, warnings)
+    return Plan(by_records(chosen, store, together=station_key).parts, warnings)
 
 
 def station_frequencies(
@@ -109,7 +114,7 @@ def station_frequencies(
     if coarsest is None or (nyquist_hz := 0.5 / coarsest.time_step_s) >= range_hz[1]:
         return frequency_hz
     warnings.append(
-        f"The curve of {station_of(coarsest)[0]} ends at {nyquist_hz:g} Hz, "
+        f"The curve of {coarsest.station.code or coarsest.name} ends at {nyquist_hz:g} Hz, "
         f"the Nyquist frequency of record {coarsest.name}."
     )
     return np.geomspace(range_hz[0], nyquist_hz, count)
@@ -120,7 +125,7 @@ def peak_fields(peak: Peak) -> dict[str, Any]:
 
 
 def site_curve(
-    key: tuple[str, Sensor], curve: MeanCurve, peak: Peak | None, source: str
+    key: tuple[str, Sensor], curve: MeanCurve, peak: Peak | None, source: str, horizontals: str
 ) -> tuple[dict[str, Any], list[Model]]:
     """The fields of a `SiteCurve` that come from the curve, and the site's model if it has a peak."""
     station, sensor = key
@@ -128,10 +133,13 @@ def site_curve(
     if peak:
         data = {"station": station, "sensor": sensor, "predominant_frequency_hz": peak.frequency_hz}
         name = f"{station}, {sensor}: H/V of {source}"
-        models.append(Model(type="site", name=name, data=data | {"peak_ratio": peak.ratio}))
+        models.append(
+            Model(type="site", name=name, data=data | {"peak_ratio": peak.ratio, "horizontals": horizontals})
+        )
     fields = {
         "station": station,
         "sensor": sensor,
+        "horizontals": horizontals,
         "model_id": models[0].id if models else None,
         "frequency_hz": rounded(curve.frequency_hz),
         "ratio": rounded(curve.ratio),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from yure.errors import InputError
 from yure.record import Floats
+from yure.sensors import sensor_names
 from yure.site.hv.earthquake import EarthquakeRatio, predominant_peaks
 from yure.site.hv.microtremor import WindowRatios, consistent_windows, peak_frequencies
 from yure.site.hv.ratio import MeanCurve, Peak, highest_peak, mean_curve
@@ -118,6 +119,8 @@ def _sensor_and_frequencies(
 ) -> tuple[str, Floats]:
     if not results or any(not np.array_equal(one.frequency_hz, results[0].frequency_hz) for one in results):
         raise InputError("A mean needs one or more curves, all at the same frequencies.")
+    if len(names := sorted(set(filter(None, sensor_names([one.header for one in results]))))) > 1:
+        raise InputError(f"A mean is of one sensor, but these curves are of {'; '.join(names[:4])}.")
     first = results[0]
     return name or first.header.station.code or first.header.name, first.frequency_hz
 
