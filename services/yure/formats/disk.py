@@ -95,6 +95,7 @@ def read_table(
     Titles, notes and totals are left out, each with a Python warning.
 
     Args:
+        path: The file.
         missing: What stands for a missing value, besides an empty cell, NA, NaN and the like.
         header_line: The line that names the columns, counted from 1. By default it is found.
         sheet: The sheet of a workbook, if several hold numbers.

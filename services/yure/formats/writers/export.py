@@ -28,6 +28,7 @@ def export_records(
     format cannot hold gives a `.skipped.txt` file with the reason.
 
     Args:
+        records: Taken one at a time, so a generator will do.
         format: csv, npz, at2, knet, mseed or columns.
         unit: Of acceleration: gal, g or m/s2. By default g for at2, else gal.
         provenance: Gives what to note of how a record was made.
