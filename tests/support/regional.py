@@ -1,11 +1,18 @@
 """Small flatfiles and records for the tests of regional models."""
 
+import csv
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 
 from yure.record import Component, Event, Record, Station
 from yure.table import Table
+
+
+def reference_rows(name):
+    text = (Path(__file__).parents[1] / f"library/reference/scenario/{name}.csv").read_text()
+    return list(csv.DictReader(text.splitlines()))
 
 
 def table_of(name="made", **columns):

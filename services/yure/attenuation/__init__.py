@@ -6,18 +6,30 @@ from yure.attenuation.observed.records import observe_records
 from yure.attenuation.observed.tables import observe_table
 from yure.attenuation.published.hokkaido import HOKKAIDO
 from yure.attenuation.published.jra_1990 import JRA_1990
+from yure.attenuation.published.kanno_2006 import KANNO_2006
+from yure.attenuation.published.model import PublishedModel
+from yure.attenuation.published.morikawa_fujiwara_2013 import MORIKAWA_FUJIWARA_2013
+from yure.attenuation.published.si_midorikawa_1999 import SI_MIDORIKAWA_1999
+from yure.attenuation.published.zhao_2006 import ZHAO_2006
 from yure.attenuation.regression.diagnostics import cross_validate, residuals_on
 from yure.attenuation.regression.fitting import fit_relation
 from yure.attenuation.relation import AttenuationModel, Relation
 from yure.site.ground_classes import ground_class, ground_period_s
+from yure.source.rectangle import fault_distances_km
 
 __all__ = [
     "HOKKAIDO",
     "JRA_1990",
+    "KANNO_2006",
+    "MORIKAWA_FUJIWARA_2013",
+    "SI_MIDORIKAWA_1999",
+    "ZHAO_2006",
     "AttenuationModel",
     "Measure",
+    "PublishedModel",
     "Relation",
     "cross_validate",
+    "fault_distances_km",
     "fit_relation",
     "ground_class",
     "ground_period_s",

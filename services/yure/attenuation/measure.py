@@ -13,10 +13,13 @@ MeasureName = Literal[
     "pga", "pgv", "pgd", "psa", "sa", "si", "arias", "cav", "significant_duration", "jma_intensity", "other"
 ]  # fmt: skip
 Direction = Literal["horizontal", "vertical"]
-Combination = Literal["each", "larger", "geometric_mean", "rotd50"]
+Combination = Literal["each", "larger", "geometric_mean", "rotd50", "rotd100"]
 Unit = Literal["gal", "cm/s2", "m/s2", "g", "%g", "cm/s", "m/s", "mm/s", "g.s", "cm", "m", "mm", "s"]
 
 SPECTRAL = ("psa", "sa")
+# Each way to combine two horizontals over their geometric mean, as usual in Japanese records.
+_OVER_GEOMETRIC_MEAN = {"larger": 1.11, "rotd100": 1.25}
+_VECTOR_PEAK_OVER_GEOMETRIC_MEAN = 1.17
 _ACCELERATION = {"gal": 1, "cm/s2": 1, "m/s2": 100, "g": G_GAL, "%g": G_GAL / 100}
 _VELOCITY = {"cm/s": 1, "m/s": 100, "mm/s": 0.1}
 # Each measure's title, and the units that it may come in, with their factors. The first is yure's.
@@ -73,6 +76,13 @@ class Measure:
     def logarithmic(self) -> bool:
         """Whether relations are in its log10. Intensity is a logarithm already."""
         return not self.linear and self.name != "jma_intensity"
+
+    @property
+    def over_geometric_mean(self) -> float:
+        """What it usually is, over the geometric mean of the two horizontals."""
+        if (self.name, self.component) == ("pga", "rotd100"):
+            return _VECTOR_PEAK_OVER_GEOMETRIC_MEAN
+        return _OVER_GEOMETRIC_MEAN.get(self.component or "", 1.0)
 
     def to_scale(self, values: Floats) -> Floats:
         with np.errstate(all="ignore"):

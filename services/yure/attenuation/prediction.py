@@ -1,7 +1,7 @@
 """What a ground-motion model is to `predict`, `residuals` and targets, whether fitted or published."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Protocol
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from yure.attenuation.measure import Measure
 from yure.attenuation.observed.observations import Dropped, Observations
+from yure.attenuation.published.inputs import VS30_OF_CLASS_M_S
 from yure.errors import InputError, suggest
 from yure.record import Floats, GroundClass
 from yure.site.ground_classes import CLASS_NAMES
@@ -26,6 +27,7 @@ class Prediction:
     includes_event_term: bool
     includes_station_term: bool
     warnings: list[str]
+    assumed: dict[str, float | str] = field(default_factory=dict)  # defaults taken for what was not given
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,6 +39,9 @@ class RowPrediction:
     level: Floats  # log10 of the median
     sigma: float | Floats | None
     warnings: list[str]
+    scenario: Mapping[str, Floats] = field(
+        default_factory=dict
+    )  # magnitude and distance, if not the rows' own
 
 
 class GroundMotionRelation(Protocol):
@@ -66,6 +71,8 @@ class GroundMotionModel(Protocol):
 
     @property
     def name(self) -> str: ...
+    @property
+    def measures(self) -> Sequence[str]: ...
     def select(
         self,
         measure: str | None = None,
@@ -83,17 +90,28 @@ def scenario_for(
     variables: Mapping[str, ArrayLike] | None,
     ground_class: GroundClass | None,
 ) -> dict[str, ArrayLike]:
-    """The `values` given, the class if it is a term, and `variables`, which the model must take."""
+    """The `values` given, the class if it is a term, and `variables`, which the model must take.
+
+    For a model that goes by Vs30, a class stands for its usual Vs30.
+    """
     needed = relation.variables
     for variable in variables or ():
         if variable not in needed:
             raise InputError(f"Model {name!r} has no variable {variable!r}.{suggest(variable, needed)}")
     given = {**values, "ground_class": ground_class if "ground_class" in needed else None}
+    if (
+        ground_class
+        and "ground_class" not in needed
+        and "vs30_m_s" in needed
+        and given.get("vs30_m_s") is None
+    ):
+        given["vs30_m_s"] = None if relation.ground_class else VS30_OF_CLASS_M_S[ground_class]
     return {key: value for key, value in given.items() if value is not None} | dict(variables or {})
 
 
 def ignores_class(relation: GroundMotionRelation, ground_class: GroundClass | None) -> bool:
-    return bool(ground_class) and relation.ground_class is None and "ground_class" not in relation.variables
+    by_ground = relation.ground_class or {"ground_class", "vs30_m_s"} & set(relation.variables)
+    return bool(ground_class) and not by_ground
 
 
 def relation_label(period_s: float | None, ground_class: GroundClass | None) -> str:

@@ -166,6 +166,10 @@ class AttenuationModel:
     name: str
     relations: Sequence[Relation]
 
+    @property
+    def measures(self) -> list[str]:
+        return list(dict.fromkeys(relation.measure.name for relation in self.relations))
+
     def select(
         self,
         measure: str | None = None,

@@ -50,6 +50,10 @@ def fault_motion(
     Aki and Richards' equation 4.29, summed over the fault. Its `components` are ns, ew and ud in gal.
 
     Args:
+        fault: The source.
+        site: From the point above the fault's centre.
+        sample_count: Of the result.
+        time_step_s: Between samples.
         start_s: The time of the first sample, after the rupture begins.
         highest_frequency_hz: Kept whole; the motion fades out by twice this. By default up to ten cycles in
             the rise time.

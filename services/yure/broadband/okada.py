@@ -11,6 +11,10 @@ def half_space_offset_cm(fault: Fault, site: Site) -> Floats:
     """The permanent displacement north, east and up, in cm, on the surface of an elastic half-space.
 
     Okada's (1985) point source, summed over the fault. Unlike an infinite medium, it has a free surface.
+
+    Args:
+        fault: The source.
+        site: From the point above the fault's centre.
     """
     (cos_dip, cos_rake), (sin_dip, sin_rake) = (
         turn(np.radians([fault.dip_deg, fault.rake_deg])) for turn in (np.cos, np.sin)

@@ -50,6 +50,7 @@ def tsuboi_cm(magnitude_jma: float, distance_km: float, *, ground_coefficient: f
     M_J = log10 A + 1.73 log10 Δ − 0.83, with A in micrometres. See Iai and Tsuchida (1980), chapter 4.
 
     Args:
+        magnitude_jma: M_J, JMA's magnitude.
         distance_km: Δ, from the epicentre.
         ground_coefficient: K, which divides A: 2 or more on rock, 0.5 or less on soft ground.
     """
@@ -63,6 +64,7 @@ def surface_wave_cm(magnitude_surface: float, distance_km: float) -> float:
     M_S = log10 a + 1.31 log10 δ + 3.00, with a in micrometres and δ in degrees (Iai and Tsuchida, 1980).
 
     Args:
+        magnitude_surface: M_S.
         distance_km: From the epicentre.
     """
     return _CM_PER_MICROMETRE * 10 ** (magnitude_surface - 1.31 * math.log10(distance_km / KM_PER_DEGREE) - 3)

@@ -27,7 +27,9 @@ def rank_donors(
     or class I ground come before all others. If none can serve, the error says why.
 
     Args:
+        records: To choose among, or their entries in a catalogue.
         band: short, middle or long.
+        magnitude_jma: M_J, JMA's magnitude.
         distance_km: From the scenario's epicentre to the site.
         vertical: Whether a donor needs a vertical component.
     """

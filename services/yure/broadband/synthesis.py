@@ -84,6 +84,8 @@ def synthesise(
     the longest band. The result has the donors' time step. Read its `warnings`.
 
     Args:
+        scenario: The earthquake.
+        site: From the point above the fault's centre.
         donors: One for each of the short, middle and long bands.
         duration_s: From the P arrival, which is time 0.
         ground_coefficient: K, as in `tsuboi_cm`.

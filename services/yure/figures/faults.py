@@ -1,4 +1,4 @@
-"""A fault in plan, with its sites."""
+"""A fault in plan with its sites, and their spectra beside a model's."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,12 +7,15 @@ import numpy as np
 
 from yure.figures.style import (
     BLUE,
+    GREY,
     INK,
     SHADE,
     VERMILION,
     Figure,
     axis,
+    band,
     figure,
+    legend_below,
     line,
     markers,
     numbers,
@@ -20,7 +23,7 @@ from yure.figures.style import (
 )
 from yure.source.fault import Fault, Site
 
-_MOST_LABELLED = 30
+MOST_LABELLED = 30
 
 
 def plan(fault: Fault, every_item: Sequence[Any]) -> Figure:
@@ -60,8 +63,29 @@ def plan(fault: Fault, every_item: Sequence[Any]) -> Figure:
         | {"mode": "lines+markers", "marker": heads},
         markers(east, north, "Sites", INK)
         | labels
-        | {"mode": "markers" + "+text" * (east.size <= _MOST_LABELLED)},
+        | {"mode": "markers" + "+text" * (east.size <= MOST_LABELLED)},
     ]
     return figure(
         "The fault and the sites", drawn, axis("East (km)"), axis("North (km)", scaleanchor="x"), 560
     )
+
+
+def spectra_beside_model(title: str, spectra: Sequence[Any], model: str = "Morikawa and Fujiwara") -> Figure:
+    """Motions of one scenario, each with `periods_s`, `motion_gal`, `model_gal` and `model_sigma_ln`."""
+    first = spectra[0]
+    periods_s, median, factor = first.periods_s, np.array(first.model_gal), np.exp(first.model_sigma_ln)
+    traces = [band(periods_s, median / factor, median * factor, "Its ±1σ")]
+    if len(spectra) > 1:
+        traces += [
+            line(periods_s, s.motion_gal, "" if i else "Motions", GREY, 0.8)
+            for i, s in enumerate(spectra[:30])
+        ]
+    mean = np.exp(np.log(np.maximum([s.motion_gal for s in spectra], 1e-30)).mean(axis=0))
+    traces += [
+        line(periods_s, median, f"{model}'s median", INK, 2, "dash"),
+        line(
+            periods_s, mean, f"Mean of {len(spectra)}" if len(spectra) > 1 else "The motion", VERMILION, 2.5
+        ),
+    ]
+    y = axis("SA at 5%, mean of the horizontals (gal)", log=True)
+    return figure(title, traces, axis("Period (s)", log=True), y, legend=legend_below())

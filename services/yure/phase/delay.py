@@ -60,6 +60,7 @@ def record_window(record: Record, name: str, start_s: float, duration_s: float |
     """The part of one component's acceleration, in gal, whose phase is measured.
 
     Args:
+        record: With one to three components.
         name: Of the component.
         start_s: From the record's start; usually `first_motion_s(record)`.
         duration_s: By default the paper's rule: until, after the peak, seven half-cycle peaks in a row are at
@@ -116,6 +117,8 @@ def group_delay(
     difference of phase is a delay of nearly T, so more padding would inflate the spread.
 
     Args:
+        samples: One row, from the first motion on.
+        time_step_s: Between samples.
         estimator: `phase_difference` takes the phase between neighbouring bins, as Nakao and others do.
             `weighted_derivative` takes the exact derivative, weighted by power.
     """
@@ -145,6 +148,7 @@ def measure_delays(samples: Floats, time_step_s: float, estimator: Estimator = "
     Args:
         samples: A window that starts at the first motion, and is longer than 1.28 s.
         time_step_s: 0.05 s at most.
+        estimator: As in `group_delay`.
     """
     _refuse_record(samples)
     if time_step_s * BAND_EDGES_HZ[-1] > 0.5 + 1e-9:
@@ -191,6 +195,7 @@ def running_spectrum(samples: Floats, time_step_s: float, times_s: Floats, frequ
 
     Args:
         samples: Acceleration in gal.
+        time_step_s: Between samples.
         times_s: Evenly spaced. The window is four spacings long.
         frequency_hz: Evenly spaced. Each value is the root mean square over one spacing.
     """

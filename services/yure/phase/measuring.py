@@ -43,6 +43,7 @@ def record_delays(
     A component that cannot be measured is left out, with a warning.
 
     Args:
+        record: With one to three components.
         estimator: As in `group_delay`.
         first_motion_s: Where the windows start, from the record's start. By default it is picked.
         window_s: Their length. By default, until seven half-cycle peaks in a row are at most 5% of the peak.

@@ -81,6 +81,7 @@ def fit_delays(
     are ranked beside it, if the data determine them. `fit_delay_model` starts from records.
 
     Args:
+        observations: One for each component.
         frequency_term: What multiplies log10(f + 0.5): magnitude, distance or depth.
         fixed: Coefficients of the forms by band to hold.
         ground_class: What the relation is labelled with.

@@ -127,6 +127,9 @@ def phase_scenario(
         distance_km: From the epicentre.
         amplitude: A record, whose Fourier amplitude is used unscaled; a response spectrum, which every
             motion is matched to; or a source.
+        model: Of group delay; by default the published one.
+        depth_km: Of the focus, for a model that uses it.
+        ground_class: Chooses the model's relation for that class.
         method: `envelope_synthesis` or `paper_synthesis`.
         period_range_s: Where a response spectrum is matched; by default, as much of 0.1-5 s as it covers.
         components: Each gets a phase of its own. By default those of the record, or else h1 alone.

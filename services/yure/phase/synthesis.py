@@ -83,6 +83,7 @@ def paper_synthesis(
     Args:
         amplitude: A `record_window`, or a function from frequency (Hz) to Fourier amplitude (cm/s).
         delays: From a `GroupDelayModel`'s `predict`.
+        time_step_s: Between samples.
         low_cut_hz: Amplitude below this is taken out.
     """
     period_s = paper_duration_s(amplitude, delays)
@@ -133,6 +134,7 @@ def envelope_synthesis(
     Args:
         amplitude: A `record_window`, or a function from frequency (Hz) to Fourier amplitude (cm/s).
         delays: From a `GroupDelayModel`'s `predict`.
+        time_step_s: Between samples.
         low_cut_hz: Amplitude below this is taken out.
     """
     noise = _ShapedNoise(amplitude, delays, time_step_s, low_cut_hz)

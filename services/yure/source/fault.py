@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,6 +9,8 @@ import numpy as np
 from yure.errors import InputError, require_choice
 from yure.geodesy import distance_and_azimuth
 from yure.record import Floats
+from yure.source.rectangle import Rectangle
+from yure.source.scaling import magnitude_of
 
 Corner = Literal["bottom_start", "bottom_end", "top_start", "top_end"]
 
@@ -42,7 +43,7 @@ class Site:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fault:
+class Fault(Rectangle):
     """Haskell's (1969) source: a buried rectangle of uniform slip that rises linearly, in a uniform medium.
 
     A point ξ along strike and η along dip from the first corner breaks at ξ/C1 + η/C2.
@@ -54,11 +55,6 @@ class Fault:
         rupture_speed_dip_km_s: C2.
     """
 
-    length_km: float
-    width_km: float
-    centre_depth_km: float
-    strike_deg: float
-    dip_deg: float
     rake_deg: float
     slip_m: float
     rise_time_s: float
@@ -79,30 +75,16 @@ class Fault:
                 f"vs_km_s ({self.vs_km_s:g}) must be below vp_km_s ({self.vp_km_s:g}), and in a solid is "
                 "under 0.866 times it. Check that they are not swapped."
             )
-        half_height_km = self.width_km / 2 * abs(math.sin(math.radians(self.dip_deg)))
-        if self.centre_depth_km - half_height_km < 1e-6:
+        if self.top_depth_km < 1e-6:
             raise InputError(
                 "The fault breaks the surface, and this model needs it buried. Make centre_depth_km more "
-                f"than {half_height_km:.4g}, or reduce width_km or dip_deg."
+                f"than {self.centre_depth_km - self.top_depth_km:.4g}, or reduce width_km or dip_deg."
             )
 
-    @cached_property
-    def axes(self) -> Floats:
-        """Rows along strike, up dip, and normal into the hanging wall."""
-        (cos_strike, cos_dip), (sin_strike, sin_dip) = (
-            turn(np.radians([self.strike_deg, self.dip_deg])) for turn in (np.cos, np.sin)
-        )
-        return np.array(
-            [
-                [cos_strike, sin_strike, 0],
-                [cos_dip * sin_strike, -cos_dip * cos_strike, -sin_dip],
-                [-sin_dip * sin_strike, sin_dip * cos_strike, -cos_dip],
-            ]
-        )
-
     @property
-    def half_sides_km(self) -> Floats:
-        return np.array([self.length_km, self.width_km]) / 2
+    def moment_magnitude(self) -> float:
+        """From M₀ = ρ β² · area · slip, with a density of 2.7 g/cm³."""
+        return magnitude_of(2.7e15 * self.vs_km_s**2 * self.area_km2 * self.slip_m)
 
     @property
     def corners_km(self) -> Floats:
@@ -170,6 +152,7 @@ def place_site(
     Meridians converge, so the fault comes back turned by the change of azimuth along the great circle.
 
     Args:
+        fault: The source.
         centre_deg: The latitude and longitude of the fault's centre.
         site_deg: Those of the site.
         name: What warnings call the site.
@@ -179,3 +162,33 @@ def place_site(
     arriving_deg = (back_deg + 180) % 360 if distance_km > 1e-6 else outward_deg
     turned = replace(fault, strike_deg=fault.strike_deg + arriving_deg - outward_deg)
     return turned, Site(distance_km, arriving_deg, name)
+
+
+def site_at_distance(
+    fault: Rectangle, rupture_distance_km: float, azimuth_deg: float, name: str = ""
+) -> Site:
+    """A site at a given distance from the nearest point of a fault, for a scenario that has no map.
+
+    Args:
+        fault: The source.
+        rupture_distance_km: No less than the depth of the fault's top.
+        azimuth_deg: From the epicentre or, if even that is too far from the fault, from above its top edge.
+        name: What results call the site.
+    """
+    if not rupture_distance_km >= fault.top_depth_km:
+        deepest_km = fault.centre_depth_km - fault.top_depth_km + rupture_distance_km
+        raise InputError(
+            f"No site can be {rupture_distance_km:g} km from this fault, whose top is "
+            f"{fault.top_depth_km:.3g} km deep. Give a distance of {math.ceil(fault.top_depth_km)} km or "
+            f"more, or put its centre at a depth of {math.floor(10 * deepest_km) / 10:g} km or less."
+        )
+    near = fault.distances_km(0, 0)[0] > rupture_distance_km
+    start = complex(*fault.points_km(0, 0)[0, :2]) if near else 0j  # north + i east
+    low, high = 0.0, rupture_distance_km + fault.length_km + fault.width_km
+    for _ in range(4):  # the distance only rises along the ray, so each pass narrows it a hundredfold
+        steps = np.linspace(low, high, 101)
+        places = start + steps * np.exp(1j * math.radians(azimuth_deg))
+        found_km = fault.distances_km(abs(places), np.angle(places, deg=True))[0]
+        last = int(np.clip(np.count_nonzero(found_km <= rupture_distance_km) - 1, 0, 99))
+        low, high = steps[last : last + 2]
+    return Site(float(abs(places[last])), float(np.angle(places[last], deg=True) % 360), name)

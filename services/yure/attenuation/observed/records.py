@@ -26,6 +26,7 @@ from yure.record import Event, Floats, Header, Record
 from yure.signal.integration import filtered_motion, usable_motion
 from yure.signal.oscillator import Response, rotated_peak
 from yure.signal.processing import ground_acceleration
+from yure.source.rectangle import fault_distances_km
 from yure.table import Cell, Table
 
 _OF_ACCELERATION = {
@@ -60,8 +61,21 @@ class RecordValues:
             else None,
             "ground_class": station.ground_class,
             "ground_period_s": station.ground_period_s,
-            "elevation_m": station.elevation_m,
+            **{name: getattr(station, name) for name in ("elevation_m", "vs30_m_s", "d1400_m")},
+            **{name: getattr(event, name) for name in ("moment_magnitude", "earthquake_type", "rake_deg")},
+            "station_latitude_deg": station.latitude_deg,
+            "station_longitude_deg": station.longitude_deg,
+            **dict.fromkeys(("rupture_distance_km", "joyner_boore_distance_km", "fault_depth_km")),
         }
+        if event.fault and station.latitude_deg is not None and station.longitude_deg is not None:
+            rupture_km, outline_km = fault_distances_km(
+                event.fault, station.latitude_deg, station.longitude_deg
+            )
+            columns["rupture_distance_km"], columns["joyner_boore_distance_km"] = (
+                float(rupture_km),
+                float(outline_km),
+            )
+            columns["fault_depth_km"] = float(np.mean([plane.centre_depth_km for plane in event.fault]))
         return cls(record_id=record.id, name=record.name, event=event, columns=columns, values=values)
 
 
@@ -82,23 +96,21 @@ def read_record(
     names = ["ud"] if measure.direction == "vertical" else [c.name for c in record.horizontals]
     if len(names) < (1 if combination == "each" else 2):
         raise InputError(f"Record {record.name} has {'only one' if names else 'no'} horizontal component.")
-    aligned = at_right_angles(record) if combination == "rotd50" else record
-    if combination == "rotd50":
+    rotated = combination in ("rotd50", "rotd100")
+    aligned = at_right_angles(record) if rotated else record
+    if rotated:
         names = [c.name for c in aligned.horizontals]
     series = [_series(aligned, name, measure, low_cut_hz) for name in names]
     response: Response = "sa" if measure.name == "sa" else "psa"
     damping = 0.05 if measure.damping is None else measure.damping
 
-    if combination == "rotd50":
+    if rotated:
         if measure.name in _OF_ACCELERATION:
-            raise InputError(f"Component rotd50 is for peaks and spectra, not {measure.name}.")
+            raise InputError(f"Component {combination} is for peaks and spectra, not {measure.name}.")
         if measure.name in SPECTRAL:
-            rotd50 = rotated_spectrum(
-                series[0], series[1], step, periods_s, damping, response=response
-            ).rotd50
-        else:
-            rotd50 = np.array(rotated_peak(*series)[:1])
-        return RecordValues.of(record, {"": rotd50})
+            found = rotated_spectrum(series[0], series[1], step, periods_s, damping, response=response)
+            return RecordValues.of(record, {"": getattr(found, combination)})
+        return RecordValues.of(record, {"": np.array([rotated_peak(*series)[combination == "rotd100"]])})
     if measure.name in SPECTRAL:
         values = np.array([response_spectrum(x, step, periods_s, damping, response=response) for x in series])
     elif measure.name in _OF_ACCELERATION:

@@ -16,6 +16,10 @@ from yure.table import Table
 from yure.units import G_GAL
 
 _COORDINATES = ("station_latitude_deg", "station_longitude_deg", "event_latitude_deg", "event_longitude_deg")
+_OF_PUBLISHED = (
+    "moment_magnitude", "rupture_distance_km", "earthquake_type", "vs30_m_s", "d1400_m", "rake_deg",
+    "volcanic_front_km",
+)  # fmt: skip
 _IMPLIED = ("magnitude", "distance_km", "depth_km", "event", "ground_class")
 
 
@@ -38,7 +42,7 @@ def table_variables(
             f"great_circle_km({', '.join(plain.checked(columns[c]) for c in _COORDINATES)})"
         )
     variables = Variables.of(
-        tables, roles | {r: text for r, text in columns.items() if r not in _COORDINATES}
+        tables, roles | {r: text for r, text in columns.items() if r not in _COORDINATES[2:]}
     )
     if keep is not None:
         variables = replace(variables, condition=(condition := variables.checked(keep)))
@@ -76,7 +80,7 @@ def observe_table(
         unit: Of the values, such as "g". They are converted to gal, cm/s or cm.
         measure: What the values are; peak acceleration by default.
     """
-    known = ("value", "station", *_IMPLIED, *_COORDINATES)
+    known = ("value", "station", *_IMPLIED, *_OF_PUBLISHED, *_COORDINATES)
     for role in sorted(columns.keys() - set(known)):
         raise InputError(f"columns has no key {role!r}; it takes {', '.join(known)}.")
     roles = {role: text for role, text in columns.items() if role != "value"}

@@ -1,7 +1,7 @@
 """How a relation stands against observations: its own, or others."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import scipy
@@ -94,6 +94,9 @@ class Residuals:
     dropped: Sequence[Dropped] = ()
     model_sigma: float | Floats | None = None  # that the model claims, perhaps for each row
     warnings: Sequence[str] = ()
+    scenario: Mapping[str, Floats] = field(
+        default_factory=dict
+    )  # magnitude and distance as the model took them
 
     @classmethod
     def of(cls, relation: Relation, used: Observations) -> "Residuals":
@@ -128,14 +131,14 @@ class Residuals:
 
     def magnitude_trend(self) -> Trend | None:
         """Of the earthquakes' mean residuals, so that a well-recorded one counts once."""
-        x, y, events = self._against(self.used.numbers("magnitude"))
+        x, y, events = self._against(self._numbers("magnitude"))
         if events is not None:
             x, y = (np.bincount(events, values) / np.bincount(events) for values in (x, y))
         return _trend(x, y, np.zeros(x.size, dtype=np.intp))
 
     def distance_trend(self) -> Trend | None:
         """With log10 of the distance, within each earthquake. Pooled least squares can leave one there."""
-        distance_km = self.used.numbers("distance_km")
+        distance_km = self._numbers("distance_km")
         x, y, events = self._against(None if distance_km is None else np.log10(np.maximum(distance_km, 1)))
         return _trend(x, y, np.zeros(x.size, dtype=np.intp) if events is None else events)
 
@@ -150,6 +153,9 @@ class Residuals:
             skewness=float(scipy.stats.skew(values)),
             excess_kurtosis=float(scipy.stats.kurtosis(values)),
         )
+
+    def _numbers(self, role: str) -> Floats | None:
+        return self.scenario[role] if role in self.scenario else self.used.numbers(role)
 
     def _against(self, x: Floats | None) -> tuple[Floats, Floats, Codes | None]:
         """Where x is known: x, the residuals less any station terms, and the events."""
@@ -193,8 +199,24 @@ def residuals_on(relation: GroundMotionRelation, observations: Observations) -> 
     rows = relation.predict_rows(observations)
     total = rows.used.levels - rows.level
     return Residuals(
-        used=rows.used, total=total, dropped=rows.dropped, model_sigma=rows.sigma, warnings=rows.warnings
+        used=rows.used,
+        total=total,
+        dropped=rows.dropped,
+        model_sigma=rows.sigma,
+        warnings=rows.warnings,
+        scenario=rows.scenario,
     )
+
+
+def in_component(observations: Observations, wanted: Measure, warnings: list[str]) -> Observations:
+    """A table's values in a model's horizontal component, by the usual ratio between the two."""
+    own = observations.measure
+    if (factor := wanted.over_geometric_mean / own.over_geometric_mean) != 1:
+        warnings.append(
+            f"The table's {own.component} values are multiplied by {factor:.3g}, the usual ratio, to stand "
+            f"for the model's component, {wanted.component}."
+        )
+    return replace(observations, values=factor * observations.values)
 
 
 def rows_of_class(

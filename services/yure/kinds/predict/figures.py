@@ -26,7 +26,9 @@ _ALONG = {
     "distance_km": ("Distance (km)", True, "{:g} km"),
     "magnitude": ("Magnitude", False, "M {:g}"),
 }
-_WORDS = {"model": "{}", "ground_class": "class {}"} | {name: words for name, (_, _, words) in _ALONG.items()}
+_WORDS = {"model": "{}", "site": "{}", "ground_class": "class {}"} | {
+    name: words for name, (_, _, words) in _ALONG.items()
+}
 
 
 def figures(view: StepView) -> list[Figure]:
@@ -41,8 +43,10 @@ def figures(view: StepView) -> list[Figure]:
 
 
 def _figure(items: Sequence[Any]) -> Figure:
-    varying = [name for name in _WORDS if len({getattr(item, name) for item in items}) > 1]
+    varying = [name for name in _WORDS if name != "site" and len({getattr(item, name) for item in items}) > 1]
     along = next((name for name in _ALONG if name in varying), None)
+    if items[0].site and along != "distance_km":  # sites tell the curves apart, whatever their distances
+        varying = [*(name for name in varying if name != "distance_km"), "site"]
     curves: dict[str, list[Any]] = {}
     for item in items:
         curves.setdefault(_words(item, [name for name in varying if name != along]) or item.model, []).append(
@@ -52,8 +56,12 @@ def _figure(items: Sequence[Any]) -> Figure:
     measure = (
         first.measure.upper() if len(first.measure) < 4 else first.measure.replace("_", " ").capitalize()
     )
-    shared = _words(first, [name for name in _WORDS if name not in varying])
+    shared = _words(first, [name for name in _WORDS if len({getattr(item, name) for item in items}) == 1])
     title = f"{measure}, {first.direction}" + f": {shared}" * bool(shared)
+    if len({item.component for item in items}) > 1 and "model" in varying:
+        curves = {
+            f"{name} ({own[0].component or 'component not stated'})": own for name, own in curves.items()
+        }
     y = axis(
         measure + (f" ({first.unit})" if first.unit else ""),
         log=first.measure not in ("group_delay", "jma_intensity"),
@@ -68,10 +76,11 @@ def _figure(items: Sequence[Any]) -> Figure:
     for (name, curve), colour in zip(shown, COLOURS, strict=False):
         curve = sorted(curve, key=lambda item: getattr(item, along))
         at = [getattr(item, along) for item in curve]
-        if not traces and curve[0].lower is not None:
+        if not traces and curve[0].lower is not None and not (first.site and along == "distance_km"):
             words = f"{first.probability:.0%} band" + f" ({name})" * (len(shown) > 1)
             traces.append(band(at, [item.lower for item in curve], [item.upper for item in curve], words))
-        traces.append(line(at, [item.median for item in curve], name, colour, 2))
+        drawn = line(at, [item.median for item in curve], name, colour, 2)
+        traces.append(drawn | {"mode": "markers"} if first.site and along == "distance_km" else drawn)
     words, log, _ = _ALONG[along]
     positive = all(getattr(item, along) for item in items)
     return figure(title, traces, axis(words, log=log and positive), y, legend=legend_below())

@@ -1,6 +1,6 @@
 """What a `predict` step reports."""
 
-from yure.attenuation.measure import Direction
+from yure.attenuation.measure import Combination, Direction
 from yure.kinds.core.kind import Result
 from yure.record import GroundClass
 
@@ -14,12 +14,24 @@ class PredictionItem(Result):
     """Of the scenario."""
     distance_km: float | None
     """Of the scenario."""
+    site: str | None = None
+    """Its name, if there is a fault."""
+    rupture_distance_km: float | None = None
+    """From that site to the nearest point of the fault."""
+    joyner_boore_distance_km: float | None = None
+    """From that site to the fault's outline on the surface."""
     ground_class: GroundClass | None
     """That of the relation used; None for all ground."""
     measure: str
     """What is predicted; `group_delay` for such a model."""
     direction: Direction
     """Of the motion."""
+    model_measure: str | None = None
+    """What the model itself gives. A published spectrum is `sa`, and answers for `psa` too."""
+    component: Combination | None = None
+    """How the model combines the two horizontals; `rotd100` is the length of their vector."""
+    assumed: dict[str, float | str] | None = None
+    """The values that the model took for what was not given."""
     period_s: float | None = None
     """Of a spectrum."""
     frequency_hz: float | None = None

@@ -1,12 +1,22 @@
 """The `predict` kind: what a model, fitted or published, gives for some scenarios."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from yure.attenuation.prediction import GroundMotionModel, band_deviations, ignores_class, scenario_for
+from yure.attenuation import PublishedModel
+from yure.attenuation.prediction import (
+    GroundMotionModel,
+    GroundMotionRelation,
+    band_deviations,
+    ignores_class,
+    scenario_for,
+)
 from yure.attenuation.published.hokkaido import HOKKAIDO_SOURCE
+from yure.attenuation.published.inputs import USUAL
+from yure.attenuation.published.table import PUBLISHED
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Store
 from yure.kinds.predict.figures import figures
@@ -25,8 +35,8 @@ from yure.phase.model import NAKAO_SOURCE
 def run(parameters: PredictParameters, store: Store) -> Outcome:
     notes = Notes()
     items: list[PredictionItem] = []
-    for id in parameters.model.ids:
-        model = load_model(id, store)
+    models = [load_model(id, store) for id in parameters.model.ids]
+    for id, model in zip(parameters.model.ids, models, strict=True):
         if isinstance(model, GroupDelayModel):
             made = _delays(parameters, model, notes)
         else:
@@ -39,6 +49,9 @@ def run(parameters: PredictParameters, store: Store) -> Outcome:
             raise InputError(
                 f"That is more than {MOST_ITEMS:,} predictions. Use a coarser grid, or fewer periods."
             )
+    notes.warnings.extend(
+        _step_warnings(parameters, [m for m in models if not isinstance(m, GroupDelayModel)])
+    )
     return Outcome(items=items, warnings=notes.distinct_warnings[:50], skipped=notes.skipped[:50])
 
 
@@ -47,15 +60,9 @@ def _motions(
 ) -> Iterator[PredictionItem]:
     if parameters.frequency_hz is not None:
         raise InputError("`frequency_hz` applies to a group-delay model. A spectrum takes `periods_s`.")
-    relations = model.select(
-        parameters.measure,
-        direction=parameters.direction,
-        ground_class=parameters.ground_class,
-        periods_s=parameters.periods_s,
-    )
-    first, grid = relations[0], parameters.grid
-    magnitudes, distances_km = (None if values[0] is None else values for values in zip(*grid, strict=True))
-    given = {"magnitude": magnitudes, "distance_km": distances_km, "depth_km": parameters.depth_km}
+    relations = _relations(parameters, model)
+    first, published = relations[0], isinstance(model, PublishedModel)
+    places, given = _places(parameters, model, first.variables)
     scenario = scenario_for(model.name, first, given, parameters.variables, parameters.ground_class)
     predictions = [
         relation.predict(
@@ -63,7 +70,8 @@ def _motions(
         )
         for relation in relations
     ]
-    warnings = [f"It does not depend on {name}." for name in scenario if name not in first.variables]
+    unused = [name for name in ("magnitude", "distance_km", "depth_km") if name not in first.variables]
+    warnings = [f"It does not depend on {name}." for name in unused if getattr(parameters, name) is not None]
     if ignores_class(first, parameters.ground_class):
         warnings.append("It has no ground classes, so this is for all ground.")
     if predictions[0].sigma is None:
@@ -72,17 +80,17 @@ def _motions(
         )
     warnings += [warning for found in predictions for warning in found.warnings]
     notes.warnings.extend(f"{model.name}: {warning}" for warning in warnings)
-    for i, (magnitude, distance_km) in enumerate(grid):
+    for i, place in enumerate(places):
         for relation, found in zip(relations, predictions, strict=True):
+            measure = relation.measure
             yield PredictionItem(
                 model=model.name,
-                magnitude=magnitude,
-                distance_km=distance_km,
+                **place,
                 ground_class=relation.ground_class,
-                measure=relation.measure.name,
-                direction=relation.measure.direction,
-                period_s=relation.measure.period_s,
-                unit=relation.measure.unit,
+                measure=measure.name,
+                model_measure="sa" if published and measure.period_s else measure.name,
+                **{name: getattr(measure, name) for name in ("direction", "component", "period_s", "unit")},
+                assumed=found.assumed or None,
                 median=found.median[i],
                 lower=None if found.lower is None else found.lower[i],
                 upper=None if found.upper is None else found.upper[i],
@@ -91,6 +99,55 @@ def _motions(
                 includes_event_term=found.includes_event_term,
                 includes_station_term=found.includes_station_term,
             )
+
+
+def _relations(parameters: PredictParameters, model: GroundMotionModel) -> Sequence[GroundMotionRelation]:
+    return model.select(
+        parameters.measure,
+        direction=parameters.direction,
+        ground_class=parameters.ground_class,
+        periods_s=parameters.periods_s,
+    )
+
+
+def _places(
+    parameters: PredictParameters, model: GroundMotionModel, variables: Sequence[str]
+) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """Each scenario's fields for its items, and all of them as arrays for the model."""
+    given = parameters.inputs
+    places = [{"magnitude": magnitude, "distance_km": km} for magnitude, km in parameters.grid]
+    if parameters.fault and parameters.sites:
+        fault, sites = parameters.fault.built(), [parameters.fault.site(site) for site in parameters.sites]
+        epicentral_km = [site.distance_km for site in sites]
+        rupture_km, outline_km = fault.distances_km(epicentral_km, [site.azimuth_deg for site in sites])
+        own_km = rupture_km if isinstance(model, PublishedModel) else epicentral_km
+        names = ("site", "distance_km", "rupture_distance_km", "joyner_boore_distance_km")
+        rows = list(zip([site.name for site in sites], own_km, rupture_km, outline_km, strict=True))
+        given = {"depth_km": fault.centre_depth_km} | given
+        usual = USUAL | dict(model.defaults if isinstance(model, PublishedModel) else {})
+        for name in ("vs30_m_s", "d1400_m"):
+            own = [getattr(site, name) for site in parameters.sites]
+            if any(x is not None for x in own):
+                given[name] = [given.get(name, usual[name]) if x is None else x for x in own] * len(places)
+        places = [place | dict(zip(names, row, strict=True)) for place in places for row in rows]
+    for name, value in places[0].items():
+        if value is not None and name in ("magnitude", "distance_km", *variables):
+            given[name] = [place[name] for place in places]
+    return places, given
+
+
+def _step_warnings(parameters: PredictParameters, models: Sequence[GroundMotionModel]) -> Iterator[str]:
+    relations = [_relations(parameters, model)[0] for model in models]
+    for name in sorted(parameters.inputs.keys() - {"depth_km"}):
+        if not any(name in relation.variables for relation in relations):
+            yield f"No model here depends on {name}."
+    in_moment = [model.name for model in models if isinstance(model, PublishedModel)]
+    if in_moment and (in_jma := [model.name for model in models if model.name in ("hokkaido", "jra1990")]):
+        distance = "" if parameters.sites else " at an epicentral distance"
+        yield (
+            f"The same numbers stand for moment magnitude in {in_moment[0]}, but for JMA's "
+            f"magnitude{distance} in {in_jma[0]}. Use a step for each to give them their own."
+        )
 
 
 def _delays(parameters: PredictParameters, model: GroupDelayModel, notes: Notes) -> Iterator[PredictionItem]:
@@ -143,6 +200,7 @@ KIND = Kind(
     figures=figures,
     columns=(
         "model",
+        "site",
         "magnitude",
         "distance_km",
         "ground_class",
@@ -152,7 +210,20 @@ KIND = Kind(
         "median",
         "upper",
         "unit",
+        "component",
+        "assumed",
     ),
-    example={"model": "hokkaido", "measure": "pga", "magnitude": 7, "distance_km": [20, 50, 100, 200]},
-    sources=(HOKKAIDO_SOURCE, NAKAO_SOURCE),
+    example={
+        "model": "morikawa_fujiwara_2013",
+        "measure": "pga",
+        "magnitude": 7,
+        "distance_km": [20, 50, 100, 200],
+        "earthquake_type": "crustal",
+        "vs30_m_s": 400,
+    },
+    sources=(
+        *(m.source for m in PUBLISHED.values() if isinstance(m, PublishedModel)),
+        HOKKAIDO_SOURCE,
+        NAKAO_SOURCE,
+    ),
 )

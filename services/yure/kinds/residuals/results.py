@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from yure.attenuation.measure import Direction
+from yure.attenuation.measure import Combination, Direction
 from yure.attenuation.observed.observations import Dropped
 from yure.attenuation.relation import Term
 from yure.kinds.core.kind import Result
@@ -21,6 +21,8 @@ class ResidualsItem(Result):
     """What is predicted; `group_delay` for the mean delay of such a model."""
     direction: Direction
     """Of the motion."""
+    component: Combination | None = None
+    """How the two horizontals counted; `rotd100` is the length of their vector."""
     period_s: float | None = None
     """Of a spectrum."""
     frequency_hz: float | None = None

@@ -1,16 +1,19 @@
 """The `residuals` kind: how well a model, fitted or published, suits some data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from yure.attenuation import Measure, residuals_on
+from yure.attenuation import Measure, PublishedModel, residuals_on
 from yure.attenuation.observed.observations import Observations
 from yure.attenuation.observed.records import RecordValues, observe_readings
+from yure.attenuation.observed.tables import columns_by_period
+from yure.attenuation.observed.variables import Variables
 from yure.attenuation.prediction import GroundMotionModel, range_warnings, relation_label
-from yure.attenuation.regression.diagnostics import Residuals, rows_of_class, split_residuals
+from yure.attenuation.published.table import PUBLISHED
+from yure.attenuation.regression.diagnostics import Residuals, in_component, rows_of_class, split_residuals
 from yure.attenuation.regression.problem import TWO_COMPONENTS
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store
@@ -36,13 +39,17 @@ class _Scored:
 
 
 def split(parameters: ResidualsParameters, store: Store) -> Plan[ResidualsParameters]:
-    return Plan([parameters.model_copy(update={"model": Models([id])}) for id in parameters.model.ids])
+    parts = [parameters.model_copy(update={"model": Models([id])}) for id in parameters.model.ids]
+    taken = any(isinstance(PUBLISHED.get(id), PublishedModel) for id in parameters.model.ids)
+    return Plan(parts, warnings=[f"No model here takes {name}." for name in parameters.inputs if not taken])
 
 
 def run(parameters: ResidualsParameters, store: Store) -> Outcome:
     notes = Notes()
     id = parameters.model.only("model")
     model = load_model(id, store)
+    if isinstance(model, PublishedModel):
+        model = model.assuming(**parameters.inputs)
     if isinstance(model, GroupDelayModel):
         scored = list(_delays(parameters, model, store, notes))
     else:
@@ -71,15 +78,33 @@ def run(parameters: ResidualsParameters, store: Store) -> Outcome:
 def _motions(
     parameters: ResidualsParameters, model: GroundMotionModel, store: Store, notes: Notes
 ) -> Iterator[_Scored]:
+    pattern = parameters.columns.value if parameters.columns else ""
+    periods: Sequence[float] | None = parameters.periods_s
+    if (
+        isinstance(model, PublishedModel)
+        and model.periods_s
+        and parameters.table
+        and not periods
+        and "{period}" in pattern
+    ):
+        found = columns_by_period(
+            Variables.of([store.table(id) for id in parameters.table.ids]), str(pattern)
+        )
+        periods = [period_s for period_s in found if model.periods_s[0] <= period_s <= model.periods_s[-1]]
     relations = model.select(
         parameters.measure,
         direction=parameters.direction,
         ground_class=parameters.ground_class,
-        periods_s=parameters.periods_s,
+        periods_s=periods,
     )
     own = relations[0].measure
     parameters.check_measure(own.name, own.direction)
-    if own.component and parameters.component not in (None, own.component):
+    if parameters.table and isinstance(model, PublishedModel) and own.component and not parameters.component:
+        notes.warnings.append(
+            f"The table's values are taken as {model.name}'s own component, {own.component}. Say how they "
+            "combine the two horizontals with `component`."
+        )
+    if parameters.records and own.component and parameters.component not in (None, own.component):
         notes.warnings.append(f"{model.name} predicts component {own.component}, not {parameters.component}.")
     if parameters.ground_class and relations[0].ground_class is None:
         notes.warnings.append(
@@ -90,6 +115,8 @@ def _motions(
     by_period = {o.measure.period_s: o for o in observe(parameters, measure, periods_s, store, notes)}
     for relation in relations:
         whole = by_period[relation.measure.period_s]
+        if parameters.table and parameters.component:
+            whole = in_component(whole, relation.measure, notes.warnings)
         rows: Observations | None = whole
         if relation.ground_class and not parameters.ground_class:
             rows = rows_of_class(model.name, relation.ground_class, whole, notes.warnings)
@@ -101,6 +128,7 @@ def _motions(
         fields = {
             "measure": own.name,
             "direction": own.direction,
+            "component": own.component if parameters.table else measure.component,
             "period_s": relation.measure.period_s,
             "ground_class": relation.ground_class,
             "filter": filter_used(parameters, own),
@@ -197,5 +225,5 @@ KIND = Kind(
         "sigma",
         "correlation",
     ),
-    example={"model": ["hokkaido", "jra1990"], "records": "@records", "measure": "pga"},
+    example={"model": ["morikawa_fujiwara_2013", "hokkaido"], "records": "@records", "measure": "pga"},
 )

@@ -8,27 +8,17 @@ from pydantic import Field, model_validator
 from yure.errors import InputError
 from yure.kinds.core.kind import MotionItem, Parameters, Plan, Store
 from yure.kinds.core.splitting import pack
-from yure.kinds.shared.sites import Degrees, Latitude, SiteByDistance, SiteParameters, require_distinct_names
+from yure.kinds.shared.planes import RectangleParameters
+from yure.kinds.shared.sites import Degrees, SiteByDistance, SiteParameters, require_distinct_names
 from yure.record import Component, Event, Floats, Record
 from yure.source.fault import Corner, Fault, Site, place_site
 
-Kilometres = Annotated[float, Field(ge=0.001, le=2000)]
 Speed = Annotated[float, Field(ge=0.1, le=20)]
 
 
-class FaultParameters(Parameters):
+class FaultParameters(RectangleParameters):
     """A buried rectangle with uniform slip. Angles follow Aki and Richards."""
 
-    length_km: Kilometres
-    """Along strike."""
-    width_km: Kilometres
-    """Along dip."""
-    centre_depth_km: Kilometres
-    """The depth of its centre. The epicentre is taken to be above it."""
-    strike_deg: Degrees
-    """Clockwise from north, with the fault dipping to the right."""
-    dip_deg: Annotated[float, Field(ge=0, le=90)]
-    """Down from the horizontal."""
     rake_deg: Degrees
     """The hanging wall's direction of slip: 0 is left-lateral, and 90 a thrust."""
     slip_m: Annotated[float, Field(gt=0, le=100)]
@@ -45,20 +35,9 @@ class FaultParameters(Parameters):
     """The medium's S-wave speed."""
     first_corner: Corner = "bottom_start"
     """Where rupture begins: at the bottom or top, and at the start or end of strike."""
-    latitude_deg: Latitude | None = None
-    """Of the centre; needed for sites given by coordinates."""
-    longitude_deg: Degrees | None = None
-    """Of the centre."""
 
     def built(self) -> Fault:
         return Fault(**self.model_dump(exclude={"latitude_deg", "longitude_deg"}))
-
-    @model_validator(mode="after")
-    def _physical(self) -> Self:
-        if (self.latitude_deg is None) != (self.longitude_deg is None):
-            raise ValueError("give both latitude_deg and longitude_deg, or neither")
-        self.built()
-        return self
 
 
 class AroundFault(Parameters):
@@ -81,20 +60,15 @@ class AroundFault(Parameters):
         if self.sample_count < 2:
             raise ValueError("duration_s must be at least two time steps")
         for site in self.sites:
-            if self.placed(site)[1].distance_km > 2000:
-                raise ValueError(f"site {site.name} is over 2000 km from the fault; check its coordinates")
+            self.fault.site(site)
         return self
 
     def placed(self, site: SiteParameters) -> tuple[Fault, Site]:
         """The fault and the site on a plane whose north is the site's own."""
         fault = self.fault.built()
         if isinstance(site, SiteByDistance):
-            return fault, Site(site.distance_km, site.azimuth_deg, site.name)
-        if self.fault.latitude_deg is None or self.fault.longitude_deg is None:
-            raise InputError(
-                f"site {site.name} has coordinates, so the fault needs latitude_deg and longitude_deg"
-            )
-        centre = self.fault.latitude_deg, self.fault.longitude_deg
+            return fault, self.fault.site(site)
+        centre = self.fault.centre_for(site)
         return place_site(fault, centre, (site.latitude_deg, site.longitude_deg), site.name)
 
     def record(

@@ -1,48 +1,68 @@
 """A model's spectrum for a scenario, as a target."""
 
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from yure.attenuation.measure import SPECTRAL
+from yure.attenuation.prediction import GroundMotionModel
+from yure.attenuation.published.table import PUBLISHED
 from yure.kinds.core.kind import NonNegative, Store
 from yure.kinds.core.references import Models
-from yure.kinds.core.registry import PUBLISHED_MODELS
-from yure.kinds.shared.models import ground_motion_model
+from yure.kinds.shared.models import Magnitude, ModelInputs, ground_motion_model
 from yure.kinds.shared.target_way import TargetWay
+from yure.phase import NAKAO
 from yure.record import GroundClass
 from yure.targets.predicted import predicted_spectrum
 from yure.targets.spectrum import TargetSpectrum
 
 
-class ModelTarget(TargetWay):
-    """A ground-motion model's spectrum for a scenario."""
-
+class _ModelAt(TargetWay):
     marked_by = "model"
     model: Models
-    """An attenuation model of spectral acceleration at several periods."""
-    magnitude: Annotated[float, Field(ge=0, le=10)]
-    """Of the scenario."""
+    """A model of spectral acceleration: fitted, or published, such as `morikawa_fujiwara_2013`."""
+    magnitude: Magnitude
+    """On the model's own scale: moment magnitude for a published one."""
     distance_km: NonNegative
-    """In the model's own measure."""
+    """In the model's own measure: to the fault for a published one."""
+
+
+class ModelTarget(ModelInputs, _ModelAt):
+    """A ground-motion model's spectrum for a scenario."""
+
     ground_class: GroundClass | None = None
-    """For a model fitted by class: 1 is stiff and 3 is soft."""
+    """1 is stiff and 3 is soft. For a model that goes by Vs30, it stands for 600, 300 or 170 m/s."""
     variables: Annotated[dict[str, float], Field(max_length=50)] | None = None
-    """Values of any other variables in its form."""
+    """Values of any other variables in a fitted model's form."""
     epsilon: Annotated[float, Field(ge=-4, le=4)] = 0
     """Standard deviations above its median."""
+    component: Literal["own", "geometric_mean"] = "own"
+    """The model's own or, to match each horizontal to, the level of one: a vector model's over 1.25."""
 
     @model_validator(mode="after")
-    def _has_a_spectrum(self) -> "ModelTarget":
-        if published := set(self.model.words) & set(PUBLISHED_MODELS):
-            raise ValueError(f"{min(published)} gives no spectrum: fit a model with measure psa or sa")
+    def _has_a_spectrum(self) -> Self:
+        for word in self.model.words:
+            if word == NAKAO.name or (
+                word in PUBLISHED and not set(SPECTRAL) & set(PUBLISHED[word].measures)
+            ):
+                raise ValueError(
+                    f"{word} gives no spectrum: use morikawa_fujiwara_2013, or fit a model with measure psa "
+                    "or sa"
+                )
+            if word in PUBLISHED:
+                self._spectrum(PUBLISHED[word])
         return self
 
     def spectrum(self, store: Store) -> TargetSpectrum:
+        return self._spectrum(ground_motion_model(self.model.only("The target's model"), store))
+
+    def _spectrum(self, model: GroundMotionModel) -> TargetSpectrum:
         return predicted_spectrum(
-            ground_motion_model(self.model.only("The target's model"), store),
+            model,
             self.magnitude,
             self.distance_km,
             epsilon=self.epsilon,
             ground_class=self.ground_class,
-            variables=self.variables,
+            variables=self.inputs | (self.variables or {}),
+            geometric_mean=self.component == "geometric_mean",
         ).scaled(self.scale)

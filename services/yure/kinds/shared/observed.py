@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, ClassVar, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -49,6 +49,20 @@ class Columns(Parameters):
     """What identifies the station. Naming it adds station terms to `ml` and `reml`; it is never implied."""
     ground_class: Text | None = None
     """1, 2, 3, I, II or III."""
+    moment_magnitude: Text | None = None
+    """For a published model that takes it; without it, `magnitude` stands in."""
+    rupture_distance_km: Text | None = None
+    """The shortest distance to the fault, likewise."""
+    earthquake_type: Text | None = None
+    """Holds crustal, interface or intraslab."""
+    vs30_m_s: Text | None = None
+    """The mean shear-wave speed of the top 30 m."""
+    d1400_m: Text | None = None
+    """The depth at which that speed reaches 1,400 m/s."""
+    rake_deg: Text | None = None
+    """The direction of slip."""
+    volcanic_front_km: Text | None = None
+    """The station's distance from the volcanic front, positive towards the trench."""
     station_latitude_deg: Text | None = None
     """For the distance."""
     station_longitude_deg: Text | None = None
@@ -60,8 +74,9 @@ class Columns(Parameters):
 
     @model_validator(mode="after")
     def _one_distance(self) -> Self:
-        given = [name for name, text in self if name.endswith("_deg") and text]
-        if given and (self.distance_km or len(given) < 4):
+        given = [name for name, text in self if name.endswith("itude_deg") and text]
+        for_fault = given == ["station_latitude_deg", "station_longitude_deg"]
+        if given and not for_fault and (self.distance_km or len(given) < 4):
             raise ValueError(
                 "give either distance_km, or all four of the station's and the event's coordinates"
             )
@@ -71,6 +86,7 @@ class Columns(Parameters):
 class Observed(Parameters):
     """The data: records, or tables."""
 
+    of_records_only: ClassVar[tuple[str, ...]] = ("component", "sensor", "low_cut_hz")
     records: Records | None = None
     """Records with a magnitude and a distance. Give these or `table`."""
     table: Tables | None = None
@@ -94,7 +110,7 @@ class Observed(Parameters):
     def _one_source(self) -> Self:
         if (self.records is None) == (self.table is None):
             raise ValueError("give either `records` or `table`")
-        for name in ("columns", "unit") if self.records else ("component", "sensor", "low_cut_hz"):
+        for name in ("columns", "unit") if self.records else self.of_records_only:
             if getattr(self, name) is not None:
                 raise ValueError(f"`{name}` applies to {'a table' if self.records else 'records'} only")
         if self.periods_s and len(set(self.periods_s)) < len(self.periods_s):
@@ -118,8 +134,8 @@ class Observed(Parameters):
             raise InputError("intensity is of all three components: leave out `component` and `direction`")
         if self.component not in (None, "each") and direction == "vertical":
             raise InputError("`component` combines horizontals, and does not apply to the vertical")
-        if self.component == "rotd50" and name not in ("pga", "pgv", "pgd", *SPECTRAL):
-            raise InputError(f"component rotd50 is for peaks and spectra, not {name}")
+        if self.component in ("rotd50", "rotd100") and name not in ("pga", "pgv", "pgd", *SPECTRAL):
+            raise InputError(f"component {self.component} is for peaks and spectra, not {name}")
         if self.table:
             Measure(name=name).factor_from(self.unit)  # type: ignore[arg-type]
         elif name == "other":

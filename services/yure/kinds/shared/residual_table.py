@@ -49,10 +49,15 @@ class ResidualTable:
             self._notes.warnings.append("The table of residuals is full, and lacks the later items' columns.")
             columns = {}
         rows = np.searchsorted(self._index, used.variables.index)
-        for name, values in columns.items():
+        named = {name + suffix: values for name, values in columns.items()}
+        for role, values in residuals.scenario.items():  # as the model took them
+            cells = self._columns.setdefault(role, [None] * self._index.size)
+            for row, value in zip(rows.tolist(), values.round(4).tolist(), strict=True):
+                cells[row] = value
+        for name, values in named.items():
             spread = np.full(self._index.size, np.nan)
             spread[rows] = values
-            self._columns[name + suffix] = _cells(spread)
+            self._columns[name] = _cells(spread)
         return ResidualChecks(
             magnitude_trend=residuals.magnitude_trend(),
             distance_trend=residuals.distance_trend(),
