@@ -1,0 +1,175 @@
+"""A column's motions, its spectra beside the input's, and its peaks by depth."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from yure.figures.curves import MOST_OVERLAID, grouped_in_legend
+from yure.figures.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    INK,
+    VERMILION,
+    Figure,
+    Trace,
+    axis,
+    band,
+    figure,
+    legend_below,
+    line,
+    stacked,
+    thin,
+)
+from yure.kinds.core.kind import StepView
+from yure.kinds.site_response.results import BoreholeRatio, ColumnItem, ColumnSummary
+from yure.signal.integration import acceleration
+from yure.site.response.column import PlacedPoint
+
+
+def figures(view: StepView) -> list[Figure]:
+    first: ColumnItem = view.items[0]
+    alike = [
+        item for item in view.items if (item.depth_m, item.wave_type) == (first.depth_m, first.wave_type)
+    ]
+    drawn = [
+        _motions(view, first),
+        _spectra(first),
+        _by_depth(first, alike[1:MOST_OVERLAID]),
+        _transfer(first),
+    ]
+    if len(alike) > 1:
+        drawn.append(_amplification(view.summary, alike[:MOST_OVERLAID]))
+    if view.summary.borehole:
+        drawn.append(_borehole(view.summary.borehole))
+    return drawn
+
+
+def _places(item: ColumnItem) -> tuple[str, str]:
+    return (
+        f"Input, {PlacedPoint(item.input_depth_m, item.input_wave_type)}",
+        f"Output, {PlacedPoint(item.depth_m, item.wave_type)}",
+    )
+
+
+def _motions(view: StepView, item: ColumnItem) -> Figure:
+    name, (input, output) = next(iter(item.psa_gal)), _places(item)
+    shown = [(output, item.record_id, BLUE), (input, item.input_record_id, GREY)]
+    if item.surface_record_id:
+        shown.insert(0, ("Recorded at the surface", item.surface_record_id, VERMILION))
+    rows = []
+    for label, id, colour in shown:
+        record = view.store.record(id)
+        gal = acceleration(record, name if name in record.component_names else record.component_names[0])
+        rows.append((label, record.times_s, gal - gal.mean() * record.raw, colour))
+    most = 1.05 * max(abs(gal).max() for _, _, gal, _ in rows)
+    panels = [
+        (
+            axis("gal", range=[-most, most]),
+            [line(*thin(s, gal), f"{label}: {abs(gal).max():.4g} gal", colour, 0.8)],
+        )
+        for label, s, gal, colour in rows
+    ]
+    drawn = stacked(f"Acceleration of {item.name}, {name}", panels, axis("Time (s)"), 150)
+    drawn["layout"]["legend"] = legend_below()
+    return drawn
+
+
+def _spectra(item: ColumnItem) -> Figure:
+    traces = []
+    input, output = _places(item)
+    for (name, gal), colour in zip(item.psa_gal.items(), COLOURS, strict=False):
+        traces += [
+            line(item.periods_s, gal, f"{output}, {name}", colour, 2),
+            line(item.periods_s, item.input_psa_gal[name], f"{input}, {name}", colour, 1, "dash"),
+        ]
+        if other := item.equivalent_linear_psa_gal:
+            traces.append(line(item.periods_s, other[name], f"Equivalent-linear, {name}", colour, 1, "dot"))
+    x, y = axis("Period (s)", log=True), axis("Pseudo-acceleration at 5% (gal)", rangemode="tozero")
+    return figure(f"Response spectra of {item.name}", traces, x, y, 460, legend=legend_below())
+
+
+def _depth_panels(item: ColumnItem, name: str) -> dict[str, tuple[Any, Any]]:
+    """Each quantity's values and depths."""
+    tops_m = np.cumsum([0, *(layer.thickness_m for layer in item.layers[:-1])])
+    base_m = max(item.boundary_depth_m[-1], tops_m[-1]) * 1.04
+    steps_m = np.r_[tops_m, base_m].repeat(2)[1:-1]
+    return {
+        "Vs (m/s)": (np.repeat([layer.vs_m_s for layer in item.layers], 2), steps_m),
+        "Strain (%)": (100 * np.array(item.peak_strain[name]), item.mid_depth_m),
+        "G/G₀": (item.g_ratio[name], item.mid_depth_m),
+        "Stress (kPa)": (item.peak_stress_kpa[name], item.mid_depth_m),
+        "Acceleration<br>(gal)": (item.peak_acceleration_gal[name], item.boundary_depth_m),
+        "Displacement<br>from base (cm)": (item.peak_displacement_from_base_cm[name], item.boundary_depth_m),
+    }
+
+
+def _by_depth(item: ColumnItem, others: Sequence[ColumnItem]) -> Figure:
+    """Side by side on one axis of depth, with other records and realisations behind."""
+    curves = [(other, next(iter(other.peak_strain)), "Others", GREY, 0.6) for other in others]
+    curves += [
+        (item, name, name, colour, 1.8) for name, colour in zip(item.peak_strain, COLOURS, strict=False)
+    ]
+    traces: list[Trace] = []
+    axes: dict[str, Any] = {}
+    for one, name, label, colour, width in curves:
+        for i, (title, (x, depth_m)) in enumerate(_depth_panels(one, name).items()):
+            number = str(i + 1) if i else ""
+            axes[f"xaxis{number}"] = axis(
+                title, rangemode="tozero", domain=[i / 6, (i + 0.88) / 6], anchor="y", nticks=4
+            )
+            trace = line(x, depth_m, label, colour if i or one is not item else INK, width)
+            named = i == 1 and not any(t["showlegend"] and t["name"] == label for t in traces)
+            traces.append(trace | {"xaxis": f"x{number}", "legendgroup": label, "showlegend": named})
+    y = axis("Depth (m)", range=[1.04 * item.boundary_depth_m[-1], 0])
+    ground = (
+        f"T_G {item.ground_period_s:.2f} s, class {'I' * item.ground_class}, Vs30 {item.vs30_m_s:.0f} m/s"
+    )
+    return figure(
+        f"Peaks by depth; {ground}", traces, axes.pop("xaxis"), y, 480, legend=legend_below(), **axes
+    )
+
+
+def _transfer(item: ColumnItem) -> Figure:
+    traces = [line(item.frequency_hz, item.small_strain_transfer, "At small strain", GREY, 1.2, "dash")]
+    if item.method == "equivalent_linear" and item.transfer:
+        each = zip(item.transfer.items(), COLOURS, strict=False)
+        traces += [
+            line(item.frequency_hz, gain, f"In this shaking, {name}", c, 1.8) for (name, gain), c in each
+        ]
+    passes = f"; {'converged' if item.converged else 'not converged'} in {item.passes} passes" * bool(
+        item.passes
+    )
+    x, y = axis("Frequency (Hz)", log=True), axis("Output over input", rangemode="tozero")
+    return figure(f"Transfer function{passes}", traces, x, y, legend=legend_below())
+
+
+def _amplification(summary: ColumnSummary, items: Sequence[ColumnItem]) -> Figure:
+    median, spread = np.array(summary.amplification), np.exp(summary.amplification_sigma_ln)
+    each = [
+        line(item.periods_s, np.divide(gal, item.input_psa_gal[name]), "Each", GREY, 0.6)
+        for item in items
+        for name, gal in item.psa_gal.items()
+        if min(item.input_psa_gal[name]) > 0
+    ]
+    traces = [
+        band(summary.periods_s, median / spread, median * spread, "± 1 σ"),
+        *grouped_in_legend(each),
+        line(summary.periods_s, median, "Geometric mean", BLUE, 2.2),
+    ]
+    x, y = axis("Period (s)", log=True), axis("Output over input", log=True)
+    return figure(f"Amplification of the response spectrum, over {summary.motions} motions", traces, x, y)
+
+
+def _borehole(ratio: BoreholeRatio) -> Figure:
+    traces = [
+        line(ratio.frequency_hz, ratio.recorded, "Recorded", VERMILION, 2),
+        line(ratio.frequency_hz, ratio.computed, "Computed", BLUE, 2),
+    ]
+    title = (
+        f"Surface over borehole, {ratio.pairs} pair{'s' * (ratio.pairs > 1)}; misfit {ratio.misfit:.2f} in ln"
+    )
+    return figure(
+        title, traces, axis("Frequency (Hz)", log=True), axis("Ratio of Fourier amplitudes", log=True)
+    )

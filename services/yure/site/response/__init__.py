@@ -1,0 +1,1 @@
+"""Shear waves that travel vertically through a soil profile."""
