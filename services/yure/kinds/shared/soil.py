@@ -12,6 +12,7 @@ from yure.kinds.core.references import Files
 from yure.parameters import Either, Way, parameters_of
 from yure.site.boring_log import MOST_LAYERS, read_boring_log
 from yure.site.curves import CURVES, curve_from
+from yure.site.ground_classes import ground_period_s
 from yure.site.profile import SoilProfile, soil_profile
 from yure.site.response.column import ColumnMethod
 from yure.site.soils import Soil, soil_named
@@ -76,6 +77,16 @@ class LayerParameters(Parameters):
 def _a_profile(layers: list[LayerParameters]) -> list[LayerParameters]:
     soil_profile([layer.written for layer in layers], water_table_m=0)
     return layers
+
+
+def layers_period_s(layers: list[LayerParameters]) -> float:
+    """T_G of a station's layers. If they end without a half-space, all of them are above bedrock."""
+    if layers and layers[-1].thickness_m is None:
+        return soil_profile([layer.written for layer in layers], water_table_m=0).ground_period_s
+    if all(layer.thickness_m and layer.vs_m_s for layer in layers):
+        return ground_period_s([one.thickness_m or 0 for one in layers], [one.vs_m_s or 0 for one in layers])
+    profile = soil_profile([*(layer.written for layer in layers), {"vs_m_s": 400}], water_table_m=0)
+    return 4 * profile.travel_time_s(profile.depth_m)
 
 
 class BoringLog(Parameters):
