@@ -32,6 +32,14 @@ def station_key(header: Header) -> str:
     return (header.station.code or header.name).casefold()
 
 
+def entry_of(record: Record) -> RecordEntry:
+    """Without the samples, so that a station's results do not hold all its records in memory."""
+    header = {name: getattr(record, name) for name in Header.__dataclass_fields__}
+    return RecordEntry(
+        **header, id=record.id, component_names=record.component_names, sample_count=record.sample_count
+    )
+
+
 def same_sensor(one: Header, other: Header) -> bool:
     """Whether two records have one station code, and nothing that is known of their sensors differs."""
     return (
@@ -44,7 +52,7 @@ def same_sensor(one: Header, other: Header) -> bool:
 def same_station(one: Header, other: Header) -> bool:
     """Whether two records have one station code, network and place, whichever of its sensors made them."""
     first, second = (replace(_identity(x), level="surface", location="", depth_m=None) for x in (one, other))
-    return station_key(one) == station_key(other) and _agree(first, second)
+    return bool(one.station.code) and station_key(one) == station_key(other) and _agree(first, second)
 
 
 def sensor_names(headers: Sequence[Header], *, with_level: bool = True) -> list[str | None]:
@@ -91,7 +99,11 @@ def repeats(records: Sequence[Record | RecordEntry]) -> dict[int, int]:
         if not names[index] or record.origin == "generated":
             continue
         days = [int(time // 86_400) for time in _span(record) or ()]
-        keys = [(names[index], key) for key in dict.fromkeys([*days, record.event.name]) if key is not None]
+        keys = [
+            (names[index], key)
+            for key in dict.fromkeys([*days, record.event.name, record.event.origin_time])
+            if key is not None
+        ]
         earlier = (other for key in keys for other in standing.get(key, ()))
         if (first := next((i for i in earlier if _one_recording(records[i], record)), None)) is not None:
             found[index] = first
@@ -127,6 +139,8 @@ def _one_recording(one: Record | RecordEntry, other: Record | RecordEntry) -> bo
     if (first := _span(one)) and (second := _span(other)):
         shared = min(first[1], second[1]) - max(first[0], second[0])
         return shared >= 0.5 * min(first[1] - first[0], second[1] - second[0])
+    if one.event.origin_time and other.event.origin_time:
+        return one.event.origin_time == other.event.origin_time
     return bool(one.event.name) and one.event.name == other.event.name
 
 

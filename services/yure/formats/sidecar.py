@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -47,15 +47,22 @@ def checksum(content: bytes) -> str:
     return hashlib.sha256(content.replace(b"\r", b"")).hexdigest()
 
 
+def summed(pieces: Iterable[bytes], digest: "hashlib._Hash") -> Iterator[bytes]:
+    """A file's pieces, which make its `checksum` in `digest` as they pass."""
+    for piece in pieces:
+        digest.update(piece.replace(b"\r", b""))
+        yield piece
+
+
 def write_sidecar(
     record: Record,
     format: str,
     unit: str,
-    files: Mapping[str, bytes],
+    files: Mapping[str, str],
     columns: Mapping[str, str],
     provenance: Mapping[str, Any],
 ) -> bytes:
-    """`files` are one for the record, or one for each component in order."""
+    """`files` has each one's checksum: one for the record, or one for each component in order."""
     names = list(files) * (len(record.components) // len(files))
     components = [
         component_to_json(c) | {"file": name} | ({"column": columns[c.name]} if columns else {})
@@ -70,7 +77,7 @@ def write_sidecar(
         "time_step_s": record.time_step_s,
         "sample_count": record.sample_count,
         "components": components,
-        "sha256": {name: checksum(content) for name, content in files.items()},
+        "sha256": dict(files),
         "record": header_to_json(record),
         "provenance": provenance,
     }

@@ -1,8 +1,10 @@
 """Records as files for other programs, each with its provenance beside it."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from importlib import import_module
+from itertools import chain
 from typing import Any
 
 from yure.errors import InputError, require_choice
@@ -33,6 +35,16 @@ def export_records(
         unit: Of acceleration: gal, g or m/s2. By default g for at2, else gal.
         provenance: Gives what to note of how a record was made.
     """
+    return ((name, b"".join(pieces)) for name, pieces in export_pieces(records, format, unit, provenance))
+
+
+def export_pieces(
+    records: Iterable[Record],
+    format: ExportFormat,
+    unit: ExportUnit | None,
+    provenance: Callable[[Record], Mapping[str, Any]],
+) -> Iterator[tuple[str, Iterable[bytes]]]:
+    """`export_records` for streaming: take all of a file's pieces before asking for the next file."""
     require_choice("format", format, ExportFormat)
     require_choice("unit", unit or "gal", ExportUnit)
     export = EXPORTS[format]
@@ -47,22 +59,31 @@ def export_records(
 
 def _exported(
     records: Iterable[Record], format: str, unit: str, provenance: Callable[[Record], Mapping[str, Any]]
-) -> Iterator[tuple[str, bytes]]:
+) -> Iterator[tuple[str, Iterable[bytes]]]:
     export, stems = EXPORTS[format], DistinctNames()
     writer = import_module(f"yure.formats.writers.{export.module}")
     for record in records:
         stem = stems.new(safe_name(record.name))
         try:
             written = _as_acceleration(record) if export.acceleration_only else record
-            files = dict(writer.files(written, unit, stem))
+            files = writer.files(written, unit, stem)
+            files = chain(iter([next(files)]), files)
         except InputError as error:
-            yield f"{stem}.skipped.txt", f"{error}\n".encode()
+            yield f"{stem}.skipped.txt", [f"{error}\n".encode()]
             continue
         own = own_unit(written, unit)
         columns = {name: column_name(name, own) for name in record.component_names if export.named_columns}
-        yield from files.items()
-        beside = sidecar.write_sidecar(written, format, own, files, columns, provenance(record))
-        yield stem + sidecar.SUFFIX, beside
+        digests = {}
+        for name, content in files:
+            digests[name] = hashlib.sha256()
+            yield name, sidecar.summed([content] if isinstance(content, bytes) else content, digests[name])
+            del content  # before the next is made
+        sums = {name: digest.hexdigest() for name, digest in digests.items()}
+        yield (
+            stem + sidecar.SUFFIX,
+            [sidecar.write_sidecar(written, format, own, sums, columns, provenance(record))],
+        )
+        del record, written
 
 
 def _as_acceleration(record: Record) -> Record:

@@ -10,7 +10,7 @@ import numpy as np
 from yure.formats.labels import direction_label
 from yure.formats.readers.fields import JST
 from yure.formats.readers.nied import CORRECTED, LABELS, MEAN_KEPT, OUR_MEMO, PRE_TRIGGER, UNKNOWN_TIME
-from yure.record import Record
+from yure.record import Floats, Record
 from yure.signal.integration import acceleration
 
 _FULL_SCALE_COUNTS = 2**23
@@ -72,7 +72,11 @@ def knet_files(
             " ".join("; ".join(notes).split()),
         )
         header = "".join(f"{label:18}{value}\n" for label, value in zip(LABELS, values, strict=True))
-        counts = np.rint(gal * (bottom / top)).astype(np.int64).tolist()
-        lines, rest = divmod(len(counts), 8)
-        layout = ("%8d " * 8 + "\n") * lines + "%8d " * rest + "\n" * bool(rest)
-        yield f"{stem}.{suffix}", (header + layout % tuple(counts)).encode()
+        blocks = (gal[start : start + 2**16] * (bottom / top) for start in range(0, len(gal), 2**16))
+        yield f"{stem}.{suffix}", b"".join([header.encode(), *map(_lines, blocks)])
+
+
+def _lines(counts: Floats) -> bytes:
+    lines, rest = divmod(len(counts), 8)
+    layout = (b"%8d " * 8 + b"\n") * lines + b"%8d " * rest + b"\n" * bool(rest)
+    return layout % tuple(np.rint(counts).astype(np.int64).tolist())

@@ -51,7 +51,7 @@ def to_obspy(record: Record, *, unit: str | None = None) -> Any:
     return obspy.Stream(traces)
 
 
-def files(record: Record, unit: str, stem: str) -> Iterator[tuple[str, bytes]]:
+def files(record: Record, unit: str, stem: str) -> Iterator[tuple[str, Iterator[bytes]]]:
     """Doubles in `unit`. A station code runs on into the location code, so that long ones stay distinct."""
     code = record.station.code or record.id
     code = code.ljust(5) + "B" if record.sensor == "borehole" else code
@@ -62,6 +62,9 @@ def files(record: Record, unit: str, stem: str) -> Iterator[tuple[str, bytes]]:
     for trace in stream:
         trace.stats.network = network if re.fullmatch("[A-Z0-9]{1,2}", network) else "XX"
         trace.stats.station, trace.stats.location = code[:5].strip(), code[5:]
-    buffer = io.BytesIO()
-    stream.write(buffer, format="MSEED", encoding="FLOAT64")
-    yield f"{stem}.mseed", buffer.getvalue()
+    yield f"{stem}.mseed", map(_written, stream)
+
+
+def _written(trace: Any) -> bytes:
+    trace.write(buffer := io.BytesIO(), format="MSEED", encoding="FLOAT64")
+    return buffer.getvalue()

@@ -14,9 +14,9 @@ _BLOCK_ROWS = 2048  # a block stays in the processor's cache
 _SMALLEST = 1e-99  # less prints as zero, which keeps exponents to two digits
 
 
-def csv_rows(time_step_s: float, columns: Floats) -> bytes:
-    """A line for each row: its time, then its values to eight significant digits."""
-    times = _times(time_step_s, len(columns))
+def csv_rows(time_step_s: float, columns: Floats, first: int = 0) -> bytes:
+    """A line for each row from the `first` on: its time, then its values to eight significant digits."""
+    times = _time_column(time_step_s, first, len(columns))
     blocks = []
     for start in range(0, len(columns), _BLOCK_ROWS):
         rows = slice(start, start + _BLOCK_ROWS)
@@ -28,6 +28,11 @@ def csv_rows(time_step_s: float, columns: Floats) -> bytes:
 
 def fortran_lines(values: Floats, per_line: int) -> bytes:
     """Eight significant digits in fields 15 wide, as Fortran's 1PE15.7."""
+    size = per_line * 8 * _BLOCK_ROWS
+    return b"".join(_lines(values[start : start + size], per_line) for start in range(0, len(values), size))
+
+
+def _lines(values: Floats, per_line: int) -> bytes:
     cells = _scientific(values, b" ", b" ")
     cells[:, 11] = ord("E")
     padded = np.zeros((-(-len(values) // per_line) * per_line, 16), np.uint8)
@@ -80,14 +85,9 @@ def _scientific(values: Floats, lead: bytes, plus: bytes) -> Bytes:
     return words.view(np.uint8)
 
 
-def _times(time_step_s: float, count: int) -> Bytes:
-    """An ensemble's motions share one time column, so short ones are kept."""
-    return (_time_column if count <= 200_000 else _time_column.__wrapped__)(time_step_s, count)
-
-
-@lru_cache(maxsize=4)
-def _time_column(time_step_s: float, count: int) -> Bytes:
+@lru_cache(maxsize=8)  # an ensemble's motions share one time column
+def _time_column(time_step_s: float, first: int, count: int) -> Bytes:
     step = Decimal(f"{time_step_s:.10g}")
     decimals = max(0, -int(step.as_tuple().exponent))
-    texts = np.array([b"%.*f" % (decimals, time_step_s * i) for i in range(count)])
+    texts = np.array([b"%.*f" % (decimals, time_step_s * i) for i in range(first, first + count)])
     return texts.view(np.uint8).reshape(count, -1)

@@ -1,5 +1,7 @@
 """A record's series in the unit of an export, under names such as `ns_gal`."""
 
+from collections.abc import Iterator
+
 from yure.formats.labels import parse_unit
 from yure.record import Floats, Record
 from yure.signal.integration import motion
@@ -16,16 +18,17 @@ def column_name(component: str, unit: str) -> str:
     return f"{component}_{unit.replace('/', '_')}"
 
 
-def named_series(record: Record, unit: str) -> dict[str, Floats]:
-    series: dict[str, Floats] = {}
+def named_series(record: Record, unit: str) -> Iterator[tuple[str, Floats]]:
     for component in record.components:
         if record.quantity == "counts" or (record.raw and record.origin == "observed"):
             given = {own_unit(record, unit): component.samples}
         else:
-            whole = motion(record, component.name)
-            three = whole.acceleration_gal, whole.velocity_cm_s, whole.displacement_cm
-            given = dict(zip(_WITH_INTEGRALS[unit], three, strict=True))
-        for name, values in given.items():
+            given = dict(
+                zip(_WITH_INTEGRALS[unit], vars(motion(record, component.name)).values(), strict=True)
+            )
+        for name in list(given):  # each is let go once it has been used
             factor = parse_unit(name).factor
-            series[column_name(component.name, name)] = values if factor == 1 else values / factor
-    return series
+            yield (
+                column_name(component.name, name),
+                given.pop(name) if factor == 1 else given.pop(name) / factor,
+            )

@@ -8,7 +8,10 @@ ExportUnit = Literal["gal", "g", "m/s2"]
 
 @dataclass(frozen=True)
 class Export:
-    """A format. Its module, in this folder, has `files(record, unit, stem)`, which yields names and bytes."""
+    """A format. Its module, in this folder, has `files(record, unit, stem)`, which yields names and contents.
+
+    A content is bytes or, if it can be large, an iterator of them. A refusal comes before the first file.
+    """
 
     title: str
     module: str

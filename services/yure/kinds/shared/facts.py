@@ -25,6 +25,16 @@ class RecordFacts(Result):
     """Its focal depth."""
     distance_km: float | None
     """Epicentral distance."""
+    network: str | None = None
+    """Whose station it is. With the four below, it tells the sensor from others of its code."""
+    location: str | None = None
+    """Which of the station's sensors it is: a SEED location code, or words such as Roof."""
+    sensor_depth_m: float | None = None
+    """Below the ground; negative above it."""
+    station_latitude_deg: float | None = None
+    """North of the equator."""
+    station_longitude_deg: float | None = None
+    """East of Greenwich."""
 
 
 def record_facts(record: Record) -> dict[str, Any]:
@@ -39,4 +49,9 @@ def record_facts(record: Record) -> dict[str, Any]:
         "magnitude": record.event.magnitude,
         "depth_km": record.event.depth_km,
         "distance_km": record.distance_km,
+        "network": record.station.network,
+        "location": record.station.location,
+        "sensor_depth_m": record.station.sensor_depth_m,
+        "station_latitude_deg": record.station.latitude_deg,
+        "station_longitude_deg": record.station.longitude_deg,
     }

@@ -7,7 +7,8 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from yure.errors import InputError
-from yure.record import Floats, Header, Record
+from yure.record import Floats, Record, RecordEntry
+from yure.sensors import entry_of
 from yure.signal.filters import taper
 from yure.signal.picking import LOUDEST_NOISE_GAL, first_motion_s
 from yure.signal.smoothing import fourier_amplitude, parzen
@@ -16,7 +17,6 @@ from yure.site.hv.ratio import (
     Peak,
     Smoothed,
     curve_frequencies,
-    header_of,
     highest_peak,
     horizontal_and_vertical,
     three_components,
@@ -34,8 +34,7 @@ class EarthquakeRatio:
     window_start_s: float
     window_s: float  # shorter than was asked for if the record is
     bandwidth_hz: float
-    header: Header
-    duration_s: float  # of the whole record
+    header: RecordEntry
     signal_to_noise: Floats | None = None
     warnings: tuple[str, ...] = ()
 
@@ -90,8 +89,7 @@ def earthquake_hv(
         window_start_s=start * step,
         window_s=used_s,
         bandwidth_hz=bandwidth_hz,
-        header=header_of(record),
-        duration_s=record.sample_count * step,
+        header=entry_of(record),
         warnings=(short,) * (used_s < window_s - step),
     )
     return replace(result, signal_to_noise=signal_to_noise(record, result))

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from yure.errors import InputError
-from yure.record import Floats, Header, Record
+from yure.record import Floats, Record, RecordEntry
+from yure.sensors import entry_of
 from yure.signal.filters import taper
 from yure.signal.smoothing import fourier_amplitude, konno_ohmachi
 from yure.site.hv.ratio import (
     Horizontals,
     Smoothed,
     curve_frequencies,
-    header_of,
     highest_peak,
     horizontal_and_vertical,
     mean_curve,
@@ -32,7 +32,7 @@ class WindowRatios:
     sta_lta: Floats  # each window's largest one-second mean amplitude, over the record's median
     frequency_hz: Floats
     window_s: float
-    header: Header
+    header: RecordEntry
 
 
 def microtremor_hv(
@@ -88,7 +88,7 @@ def microtremor_hv(
         sta_lta=sta_lta,
         frequency_hz=frequency_hz,
         window_s=window_s,
-        header=header_of(record),
+        header=entry_of(record),
     )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from yure.errors import InputError, require_choice
 from yure.measures.common import at_right_angles
-from yure.record import Floats, Header, Record
+from yure.record import Floats, Record
 from yure.signal.integration import acceleration
 
 Horizontals = Literal["vector_sum", "squared_average", "geometric_mean"]
@@ -34,11 +34,6 @@ class MeanCurve:
     frequency_hz: Floats
     ratio: Floats  # the geometric mean
     log_std: Floats | None  # of the natural logarithm; None for one curve
-
-
-def header_of(record: Record) -> Header:
-    """Without the samples, so that a station's results do not hold all its records in memory."""
-    return Header(**{name: getattr(record, name) for name in Header.__dataclass_fields__})
 
 
 def three_components(record: Record) -> Floats:

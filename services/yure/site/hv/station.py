@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -11,7 +9,7 @@ from numpy.typing import NDArray
 
 from yure.errors import InputError
 from yure.record import Floats
-from yure.sensors import sensor_names
+from yure.sensors import repeat_warnings, repeats, sensor_names
 from yure.site.hv.earthquake import EarthquakeRatio, predominant_peaks
 from yure.site.hv.microtremor import WindowRatios, consistent_windows, peak_frequencies
 from yure.site.hv.ratio import MeanCurve, Peak, highest_peak, mean_curve
@@ -49,6 +47,8 @@ def mean_earthquake_hv(
         name: What the warnings call the sensor. By default, its station's code.
     """
     name, frequency_hz = _sensor_and_frequencies(earthquakes, name)
+    again = repeats(headers := [one.header for one in earthquakes])
+    earthquakes = [one for index, one in enumerate(earthquakes) if index not in again]
     curve = mean_curve(frequency_hz, np.array([one.ratio for one in earthquakes]))
     noisy = np.zeros(frequency_hz.size, dtype=bool)
     if margins := [one.signal_to_noise for one in earthquakes if one.signal_to_noise is not None]:
@@ -60,7 +60,7 @@ def mean_earthquake_hv(
         for peak in predominant_peaks(frequency_hz, curve.ratio)
         if peak and noisy[np.searchsorted(frequency_hz, peak.frequency_hz)]
     ]
-    warnings += _no_peak_warnings(name, highest) + _overlap_warnings(earthquakes)
+    warnings += _no_peak_warnings(name, highest) + repeat_warnings(headers, again)
     return MeanEarthquakeRatio(curve, highest, noisy, warnings)
 
 
@@ -127,18 +127,3 @@ def _sensor_and_frequencies(
 
 def _no_peak_warnings(name: str, peak: Peak | None) -> list[str]:
     return [] if peak else [f"The curve of {name} has no peak in the range, so no predominant frequency."]
-
-
-def _overlap_warnings(earthquakes: Sequence[EarthquakeRatio]) -> list[str]:
-    """Records of one sensor cannot overlap, so these are copies, or sensors that were not told apart."""
-    spans = sorted(
-        (start, start + timedelta(seconds=one.duration_s), one.header.name)
-        for one in earthquakes
-        if (start := one.header.start_time)
-    )
-    return [
-        f"Records {first[2]} and {second[2]} cover the same time, and both are in the mean. "
-        "If they come from different sensors, import them as such."
-        for first, second in pairwise(spans)
-        if second[0] < first[0] + (first[1] - first[0]) / 2
-    ]
