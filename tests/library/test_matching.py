@@ -7,7 +7,7 @@ from pytest import approx
 
 from support.data import DATA, needs_data
 from yure.errors import InputError
-from yure.matching import asce7, eurocode8, jra2017, match_spectrum, notification1461, tabulated
+from yure.matching import asce7, eurocode8, jra2017, match_record, match_spectrum, notification1461, tabulated
 from yure.measures import response_spectrum
 from yure.record import Component, Event, Record
 from yure.signal.baseline import high_pass_to_rest, shift_end
@@ -258,6 +258,90 @@ def test_scaling_first_makes_the_seeds_size_irrelevant(local):
     )
     assert second.items[0]["scale_factor"] == approx(64 * first.items[0]["scale_factor"])
     assert other["ns"].samples == approx(one["ns"].samples, abs=1)
+
+
+def test_nothing_moves_before_the_first_motion(local):
+    noise = np.random.default_rng(5).normal(size=(2, 5500)) * 0.02
+    ns, ew = noise + 7 + np.pad([seed_gal(1)[200:], seed_gal(2)[200:]], ((0, 0), (1700, 0)))
+    made, result = match(local, record({"raw": True}, ns=ns, ew=ew, ud=ew))
+    assert result.items[0]["within_tolerance"] and not any(c.samples[:1690].any() for c in made.components)
+    check_at_rest(made)
+    alone = match_spectrum(np.pad(seed_gal(1), (1700, 0)), 0.01, notification1461(level=2))
+    assert not alone.acceleration_gal[:1700].any()
+
+
+@pytest.mark.parametrize("component, percentile", [("rotd50", 50), ("rotd100", 100)])
+def test_a_pair_is_matched_by_its_rotated_spectrum_and_keeps_its_strong_direction(
+    local, component, percentile
+):
+    seed, code = (
+        record(ns=seed_gal(1), ew=0.5 * seed_gal(2), ud=seed_gal(3)),
+        {"sds_g": 1, "sd1_g": 0.6, "long_period_s": 8},
+    )
+    made, result = match(local, seed, {"code": "asce7", **code}, component=component)
+    periods, angles = np.geomspace(0.1, 5, 83), np.radians(np.arange(0, 180, 2))
+    turned = [
+        response_spectrum(np.cos(a) * made["ns"].samples + np.sin(a) * made["ew"].samples, 0.01, periods)
+        for a in angles
+    ]
+    errors = np.percentile(turned, percentile, axis=0) / asce7(**code)(periods) - 1
+    assert abs(errors).max() < 0.1 and np.sqrt(np.mean(errors**2)) < 0.03
+    [item] = result.items
+    assert item["within_tolerance"] and item["spectrum_gal"][component] == approx(item["target_gal"], rel=0.1)
+    assert (
+        made["ew"].samples.std() / made["ns"].samples.std() == approx(0.5, abs=0.1)
+        and len(local.figures("m")) == 2
+    )
+    check_at_rest(made)
+    with pytest.raises(InputError, match="needs two horizontals"):
+        match(local, record(ns=seed_gal(1)), component=component)
+
+
+def test_a_model_of_the_strongest_direction_is_matched_in_that(local):
+    model = {
+        "model": "morikawa_fujiwara_2013",
+        "magnitude": 7,
+        "distance_km": 20,
+        "earthquake_type": "crustal",
+        "vs30_m_s": 400,
+    }
+    [pair] = match(local, record(), model)[1].items
+    assert "25% too strong" in match(local, record(), model, component="each")[1].warnings[0]
+    advised = match(local, record(), model | {"component": "geometric_mean"})[1]
+    assert (pair["component"], advised.items[0]["component"], advised.warnings) == ("rotd100", "each", [])
+    assert np.mean(np.divide(advised.items[0]["spectrum_gal"]["rotd100"], pair["target_gal"])) == approx(
+        1, abs=0.1
+    )
+
+
+def test_a_change_of_character_is_warned_of():
+    time, noise = np.arange(9000) / 100, np.random.default_rng(1).normal(size=(3, 9000))
+    slow = [high_pass_to_rest(row * np.hanning(9000), 0.01, 0.1, 1.5) for row in noise[:2]]
+    burst = high_pass_to_rest(noise[2] * np.exp(-((time - 20) ** 2)), 0.01, 3)
+    seed = record(ns=200 * burst + 10 * slow[0], ew=200 * burst + 10 * slow[1])
+    told = " ".join(match_record(seed, jra2017(level=1, ground_class=3)).warnings)
+    assert (
+        "its duration from" in told
+        and "its Arias intensity to" in told
+        and "correlation of the horizontals" in told
+    )
+
+
+def test_a_type_one_target_asks_for_a_long_motion():
+    noise = np.random.default_rng(1).normal(size=12_000) * np.hanning(12_000)
+    long = high_pass_to_rest(scipy.signal.lfilter([40], [1, -0.85], noise), 0.01, 0.1)
+    one, two = (jra2017(level=2, motion_type=kind, ground_class=2) for kind in (1, 2))
+    assert "stands for a great earthquake" in match_record(record(ns=seed_gal(1)), one).warnings[0]
+    assert (
+        not match_record(record(ns=long), one).warnings + match_record(record(ns=seed_gal(1)), two).warnings
+    )
+
+
+def test_the_bridge_spectra_take_the_codes_correction_for_damping():
+    usual = jra2017(level=1, ground_class=2)([0.1, 2])
+    for damping, factor in ((0.02, 4 / 3), (0.1, 0.8)):
+        target = jra2017(level=1, ground_class=2, damping=damping)
+        assert target([0.1, 2]) == approx(factor * usual) and target.damping == damping
 
 
 def test_a_miss_is_reported_with_its_size(local):

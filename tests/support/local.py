@@ -33,6 +33,7 @@ class Local:
         self.limits = limits or Limits()
         self.things = {}
         self.results = {}
+        self.memory = {}
 
     def add(self, thing):
         """Store a record, model or table, and return its id."""
@@ -129,6 +130,10 @@ class Local:
         return self.things[id]
 
     model = table = record
+
+    def remembered(self, ids, name, compute):
+        self.memory |= {(id, name): compute(self.record(id)) for id in ids if (id, name) not in self.memory}
+        return [self.memory[id, name] for id in ids]
 
     def file_name(self, id):
         return self.things[id][0]

@@ -22,11 +22,12 @@ _MOST_KEPT, _OVERWHELMING = 0.5, 2.5
 
 @dataclass(frozen=True, kw_only=True)
 class Gain:
-    """A factor for each period. It is 1 outside `changed_range_s`."""
+    """A factor for each period. It is 1 outside `changed_range_s`, and changes no sample before `onset`."""
 
     periods_s: Floats
     log_factors: Floats
     changed_range_s: tuple[float, float]
+    onset: int
 
     def apply(self, acceleration_gal: Floats, time_step_s: float) -> Floats:
         """The filtered motion, with the same final velocity and displacement."""
@@ -43,15 +44,21 @@ class _Seed:
         self.spectrum = scipy.fft.rfft(np.concatenate([np.zeros(self.start), acceleration_gal]), self.length)
         self.log_periods = np.log(self.length * time_step_s / np.maximum(np.arange(self.spectrum.size), 1e-9))
 
-    def part(self, factors: Floats) -> Floats:
-        """What a filter with these factors passes, at rest at both ends."""
+    def part(self, factors: Floats, onset: int = 0) -> Floats:
+        """What a filter with these factors passes, still until `onset` and at rest at the end.
+
+        A filter of zero phase spreads long waves ahead of their arrival. Pulses after it stand in for those.
+        """
         spectrum = self.spectrum * factors
         # Velocity and displacement with no constant term say how the motion stands where the record starts.
         second_difference = 2 * np.cos(2 * np.pi * np.arange(1, spectrum.size) / self.length) - 2
         twice_summed = scipy.fft.irfft(np.concatenate([[0], spectrum[1:] / second_difference]), self.length)
         twice_summed[:2] = 0
         padded = np.diff(twice_summed, 2, prepend=0, append=0)
-        return cut_at_rest(padded, self.step, self.start, self.samples.size, 2 * self.longest_s)
+        cut = cut_at_rest(
+            padded, self.step, self.start + onset, self.samples.size - onset, 2 * self.longest_s
+        )
+        return np.pad(cut, (onset, 0))
 
     def short_of(self, period_s: float) -> Floats:
         """1 for periods below this one, fading to 0 above it."""
@@ -61,7 +68,7 @@ class _Seed:
         shortest, longest = gain.changed_range_s
         inside = self.short_of(longest / _FADED) - self.short_of(shortest)
         factors = np.exp(np.interp(self.log_periods, np.log(gain.periods_s), gain.log_factors))
-        return self.samples + self.part(inside * (factors - 1))
+        return self.samples + self.part(inside * (factors - 1), gain.onset)
 
 
 def changed_ranges(
@@ -103,23 +110,32 @@ def share_of_target(motion: Floats, step: float, target: TargetSpectrum, periods
     return found / target(periods_s)
 
 
+def gain_smoothing(acceleration_gal: Floats, time_step_s: float, periods_s: Floats) -> Floats:
+    """A gain with sharp detail would ring, and spread the motion beyond its own duration."""
+    energy = np.cumsum(acceleration_gal**2)
+    duration_s = time_step_s * max(np.ptp(np.searchsorted(energy, energy[-1] * np.array([0.025, 0.975]))), 1)
+    widths = np.clip(0.3 * periods_s / duration_s, 0.025, 0.15)
+    smoothing = np.exp(-0.5 * (np.log(periods_s / periods_s[:, None]) / widths[:, None]) ** 2)
+    return smoothing / smoothing.sum(axis=1, keepdims=True)
+
+
 def fit_gain(
     acceleration_gal: Floats,
     time_step_s: float,
     target: TargetSpectrum,
     periods_s: Floats,
     changed_range_s: tuple[float, float],
+    onset: int,
 ) -> tuple[Floats, Gain]:
     """The motion after a few rounds of multiplying its amplitude by target over response, and their gain."""
     seed = _Seed(acceleration_gal, time_step_s, periods_s[-1])
-    # A gain with sharp detail would ring, and spread the motion beyond its own duration.
-    energy = np.cumsum(acceleration_gal**2)
-    duration_s = time_step_s * max(np.ptp(np.searchsorted(energy, energy[-1] * np.array([0.025, 0.975]))), 1)
-    widths = np.clip(0.3 * periods_s / duration_s, 0.025, 0.15)
-    smoothing = np.exp(-0.5 * (np.log(periods_s / periods_s[:, None]) / widths[:, None]) ** 2)
-    smoothing /= smoothing.sum(axis=1, keepdims=True)
-
-    gain = Gain(periods_s=periods_s, log_factors=np.zeros(periods_s.size), changed_range_s=changed_range_s)
+    smoothing = gain_smoothing(acceleration_gal, time_step_s, periods_s)
+    gain = Gain(
+        periods_s=periods_s,
+        log_factors=np.zeros(periods_s.size),
+        changed_range_s=changed_range_s,
+        onset=onset,
+    )
     motion = acceleration_gal
     for _ in range(_ROUNDS):
         share = share_of_target(motion, time_step_s, target, periods_s)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from yure.errors import InputError
 from yure.matching.fourier import Gain, changed_ranges, fit_gain, share_of_target
+from yure.matching.preparation import still_count
 from yure.matching.wavelets import add_wavelets
 from yure.record import Floats, checked_series
 from yure.signal.oscillator import filter_bank
@@ -17,11 +18,11 @@ TOLERANCE = 0.10  # at every period
 RMS_TOLERANCE = 0.03
 LEAST_STEPS_IN_PERIOD = 4
 _FITTED_PER_DECADE = 80  # at 5% damping; a lighter one has finer detail
-_CHECKED_PER_FITTED = 4
+CHECKED_PER_FITTED = 4
 _MOST_TRIES = 4  # each fits the periods too at which the last one strayed
 _MOST_PASSES = 4  # through both stages, for a motion that still misses
 # Shares of the tolerance: below the first a pass stops trying, and only between the others is it repeated.
-_COMFORTABLE, _ENOUGH, _HOPELESS = 0.7, 0.9, 3.0
+COMFORTABLE, ENOUGH, _HOPELESS = 0.7, 0.9, 3.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,8 +75,8 @@ def match_spectrum(
     """Change one row of samples until its response spectrum fits a target. For a record, use `match_record`.
 
     A smooth gain on the Fourier amplitude is iterated first, and then small wavelets are added, each timed
-    to one oscillator's peak. The result keeps the seed's length, and its final velocity and displacement:
-    so a seed that drifts gives a match that drifts, and a `UserWarning`.
+    to one oscillator's peak. Nothing changes before the first motion. The result keeps the seed's length, and
+    its final velocity and displacement: so a seed that drifts gives a match that drifts, and a `UserWarning`.
 
     Args:
         acceleration_gal: The seed, with its baseline corrected.
@@ -92,28 +93,35 @@ def match_spectrum(
 
 
 def match_component(
-    seed: Floats, time_step_s: float, target: TargetSpectrum, period_range_s: tuple[float, float]
+    seed: Floats,
+    time_step_s: float,
+    target: TargetSpectrum,
+    period_range_s: tuple[float, float],
+    onset: int | None = None,
 ) -> Match:
-    """`match_spectrum`, for a caller that has seen to the baseline."""
+    """`match_spectrum`, for a caller that has seen to the baseline. No sample before `onset` changes."""
     require_range(period_range_s, time_step_s, seed.size)
     misfit = spectrum_misfit(seed, time_step_s, target, period_range_s)
     if not np.ptp(seed) or misfit.lowest_ratio < 1e-12:
         raise InputError("The seed is silent, so it has no phase to keep.")
-    if misfit.excess < _ENOUGH:
+    if misfit.excess < ENOUGH:
         return Match(acceleration_gal=seed, misfit=misfit, gain=None)
     if own := _as_its_own_table(seed, time_step_s, target, period_range_s):
         return Match(acceleration_gal=seed, misfit=own, gain=None)
 
+    onset = still_count(seed, time_step_s, period_range_s[1]) if onset is None else onset
     tries = []
     checked_s = misfit.periods_s
-    for changed_s in changed_ranges(seed, time_step_s, target, checked_s[::_CHECKED_PER_FITTED]):
+    for changed_s in changed_ranges(seed, time_step_s, target, checked_s[::CHECKED_PER_FITTED]):
         motion, log_factors = seed, np.zeros(1)
         for _ in range(_MOST_PASSES):
-            motion, gain = fit_gain(motion, time_step_s, target, checked_s[::_CHECKED_PER_FITTED], changed_s)
+            motion, gain = fit_gain(
+                motion, time_step_s, target, checked_s[::CHECKED_PER_FITTED], changed_s, onset
+            )
             log_factors = log_factors + gain.log_factors
-            excess, motion, misfit = _finished(motion, time_step_s, target, checked_s)
+            excess, motion, misfit = _finished(motion, time_step_s, target, checked_s, onset)
             match = Match(acceleration_gal=motion, misfit=misfit, gain=replace(gain, log_factors=log_factors))
-            if excess < _ENOUGH:
+            if excess < ENOUGH:
                 return match
             tries.append((excess, match))
             if excess > _HOPELESS:
@@ -124,12 +132,12 @@ def match_component(
 
 
 def _finished(
-    motion: Floats, time_step_s: float, target: TargetSpectrum, checked_s: Floats
+    motion: Floats, time_step_s: float, target: TargetSpectrum, checked_s: Floats, earliest: int
 ) -> tuple[float, Floats, Misfit]:
     """The wavelet stage: the share of the tolerance that its best try uses, that motion, and its misfit."""
-    periods = checked_s[::_CHECKED_PER_FITTED]
+    periods = checked_s[::CHECKED_PER_FITTED]
     energy = np.cumsum(motion**2)
-    onset = int(np.searchsorted(energy, 1e-4 * energy[-1]))
+    onset = max(int(np.searchsorted(energy, 1e-4 * energy[-1])), earliest)
     at_samples = filter_bank(time_step_s, checked_s, target.damping, target.response, readings=1)
     tries = []
     for _ in range(_MOST_TRIES):
@@ -139,11 +147,11 @@ def _finished(
         stepped = replace(misfit, ratio=at_samples.peaks(motion) / target(checked_s))
         excess = max(misfit.excess, stepped.excess)
         tries.append((excess, motion, misfit))
-        if excess < _COMFORTABLE:
+        if excess < COMFORTABLE:
             break
         errors = np.maximum(misfit.ratio - 1, 1 - stepped.ratio)
         strays = (errors > 0.03) & (errors >= np.maximum(np.r_[0, errors[:-1]], np.r_[errors[1:], 0]))
-        periods, onset = np.union1d(periods, checked_s[strays]), 0 if excess > 0.9 else onset
+        periods, onset = np.union1d(periods, checked_s[strays]), earliest if excess > 0.9 else onset
     return min(tries, key=lambda done: done[0])
 
 
@@ -163,11 +171,14 @@ def spectrum_misfit(
         The `ratio` at `periods_s`, its extremes, and whether it is `within_tolerance`.
     """
     acceleration_gal = checked_series(acceleration_gal, time_step_s)
+    return _misfit_at(acceleration_gal, time_step_s, target, checked_periods_s(target, period_range_s))
+
+
+def checked_periods_s(target: TargetSpectrum, period_range_s: tuple[float, float]) -> Floats:
     shortest, longest = period_range_s
     per_decade = _FITTED_PER_DECADE * np.clip(np.sqrt(0.05 / target.damping), 1, 2)
     intervals = max(int(np.ceil(per_decade * np.log10(longest / shortest))), 2)
-    periods = np.geomspace(shortest, longest, _CHECKED_PER_FITTED * intervals + 1)
-    return _misfit_at(acceleration_gal, time_step_s, target, periods)
+    return np.geomspace(shortest, longest, CHECKED_PER_FITTED * intervals + 1)
 
 
 def _misfit_at(motion: Floats, time_step_s: float, target: TargetSpectrum, periods_s: Floats) -> Misfit:

@@ -3,21 +3,25 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from yure.record import Component, Record
 from yure.signal.baseline import high_pass_to_rest, shift_end
 from yure.signal.integration import RAW_LOW_CUT_HZ, Motion, motion
+from yure.signal.picking import onset_index
 from yure.signal.processing import as_acceleration, with_baseline_corrected
 
 # The final velocity and displacement, as shares of their peaks.
 _AT_REST = 0.003
 _NEARLY_AT_REST = 0.05
+_FELT = 0.02  # of the peak acceleration
 
 
 @dataclass(frozen=True)
 class PreparedSeed:
     record: Record  # in gal, whatever was recorded
     correction: str | None  # what was done to its baseline
+    onset: int  # the samples before this one hold no shaking
     warnings: list[str]
 
 
@@ -30,11 +34,11 @@ def prepare_seed(
     left = max(_left_over(one, record) for one in motions.values())
     components = list(record.components)
     automatic = correct_baseline is None and (record.raw or record.origin != "generated") and left > _AT_REST
-    correction = None
+    correction, onset = None, still_count([c.samples for c in components], step, longest_period_s)
     if correct_baseline or (automatic and (record.raw or left > _NEARLY_AT_REST)):
         low_cut_hz = min(RAW_LOW_CUT_HZ, 0.5 / longest_period_s)
         components = [
-            Component(c.name, high_pass_to_rest(c.samples, step, low_cut_hz), c.azimuth_deg)
+            Component(c.name, high_pass_to_rest(c.samples, step, low_cut_hz, onset=onset), c.azimuth_deg)
             for c in components
         ]
         correction = f"mean removed, high-passed at {low_cut_hz:.3g} Hz, and brought to rest at both ends"
@@ -54,7 +58,16 @@ def prepare_seed(
         warnings.append(
             f"{record.name} does not end at rest, nor does its match. Give correct_baseline: true."
         )
-    return PreparedSeed(prepared, correction, warnings)
+    return PreparedSeed(prepared, correction, onset, warnings)
+
+
+def still_count(rows_gal: ArrayLike, time_step_s: float, longest_period_s: float) -> int:
+    """How many samples come before the first motion. In doubt it is too few, so that no wave is cut off."""
+    rows = np.atleast_2d(np.asarray(rows_gal, dtype=np.float64))
+    moves = abs(rows - rows[:, : max(round(0.5 / time_step_s), 1)].mean(axis=1, keepdims=True)).max(axis=0)
+    felt = int((moves > _FELT * moves.max()).argmax())
+    room = rows.shape[1] - round(2 * longest_period_s / time_step_s)
+    return max(min(onset_index(rows, noisy=True), felt, room), 0)
 
 
 def _left_over(one: Motion, record: Record) -> float:

@@ -7,11 +7,14 @@ import numpy as np
 
 from yure.errors import InputError, require_choice
 from yure.matching.match import Match, match_component, require_range, spectrum_misfit
+from yure.matching.pair import match_pair
 from yure.matching.preparation import prepare_seed
-from yure.matching.warnings import match_warnings
+from yure.matching.warnings import change_warnings, match_warnings
+from yure.measures.common import at_right_angles
 from yure.record import Component, Event, Floats, Record
 from yure.targets.spectrum import TargetSpectrum
 
+Matched = Literal["each", "rotd50", "rotd100"]
 Vertical = Literal["follow", "keep", "drop"]
 VerticalFate = Literal["followed", "kept", "dropped", "matched"]
 _FATES: dict[str, VerticalFate] = {"follow": "followed", "keep": "kept", "drop": "dropped"}
@@ -22,6 +25,7 @@ class RecordMatch:
     record: Record
     seed: Record  # as it was matched: in gal, with its baseline corrected, and not yet scaled
     components: dict[str, Match]  # those that had a target
+    component: Matched
     period_range_s: tuple[float, float]
     baseline_correction: str | None
     scale_factor: float
@@ -49,10 +53,12 @@ def match_record(
     vertical: Vertical | TargetSpectrum = "follow",
     scale_first: bool = False,
     correct_baseline: bool | None = None,
+    component: Matched | None = None,
 ) -> RecordMatch:
     """Change a record until its response spectrum fits a target, keeping its phase and character.
 
-    Each horizontal goes through `match_spectrum`. Read the result's `warnings`: a match may miss.
+    The method is that of `match_spectrum`, and nothing moves before the first motion. Read the result's
+    `warnings`: a match may miss, or change the seed much.
 
     Args:
         record: The seed. It may be raw, or a velocity.
@@ -63,12 +69,19 @@ def match_record(
         scale_first: Scale the whole seed to the target's level first, what lies outside the range included.
         correct_baseline: Whether to high-pass the seed first. By default, if it is a recording that does
             not end at rest.
+        component: `each` horizontal is made to fit; or the pair's `rotd50` or `rotd100`, which keeps the
+            direction in which the seed is strongest. By default `each`, unless the target is a model's of
+            RotD100.
 
     Returns:
         The matched `record`, and for each matched component its `misfit`.
     """
+    is_vector = target.component == "rotd100"
+    component = component or ("rotd100" if is_vector and len(record.horizontals) == 2 else "each")
+    require_choice("component", component, Matched)
+    record = record if component == "each" else at_right_angles(record)
     step, range_s = record.time_step_s, period_range_s or target.default_range_s
-    targets = {component.name: target for component in record.horizontals}
+    targets = {horizontal.name: target for horizontal in record.horizontals}
     warnings = target.range_warnings(range_s)
     if isinstance(vertical, TargetSpectrum):
         warnings += vertical.range_warnings(range_s)
@@ -84,8 +97,15 @@ def match_record(
         )
     if isinstance(vertical, TargetSpectrum) and vertical.if_used_as_vertical:
         warnings.append(f"vertical_target is {vertical.if_used_as_vertical}")
+    if is_vector and component != "rotd100" and record.horizontals:
+        warnings.append(
+            f"{target.name} is for the strongest direction (RotD100), so a motion matched to it otherwise is "
+            "about 25% too strong. Give the target component: geometric_mean."
+        )
     if not targets:
         raise InputError(f"Record {record.name} has only a vertical: give vertical_target to match it.")
+    if component != "each" and len(record.horizontals) < 2:
+        raise InputError(f"Record {record.name} needs two horizontals to be matched by {component}.")
     require_range(range_s, step, record.sample_count)
     for name in targets:
         if not np.ptp(record[name].samples):
@@ -95,7 +115,16 @@ def match_record(
     warnings += prepared.warnings
 
     factor = _level_factor(seed, targets, range_s) if scale_first else 1.0
-    matches = {n: match_component(factor * seed[n].samples, step, targets[n], range_s) for n in targets}
+    matches: dict[str, Match] = {}
+    if component != "each":
+        pair = factor * np.array([horizontal.samples for horizontal in seed.horizontals])
+        matches |= zip(
+            targets, match_pair(pair, step, target, range_s, component, prepared.onset), strict=False
+        )
+    for name in [name for name in targets if name not in matches]:
+        matches[name] = match_component(
+            factor * seed[name].samples, step, targets[name], range_s, prepared.onset
+        )
     components = [_scaled(seed[name], factor, match.acceleration_gal) for name, match in matches.items()]
     if seed.vertical and vertical == "keep":
         components.append(seed.vertical)
@@ -103,21 +132,27 @@ def match_record(
         followed = _followed(factor * seed.vertical.samples, step, matches)
         components.append(_scaled(seed.vertical, factor, followed))
     for name, match in matches.items():
-        warnings += match_warnings(f"{record.name} {name}", match, targets[name])
+        fitted = name if component == "each" or name == "ud" else component
+        warnings += match_warnings(f"{record.name} {fitted}", match, targets[name])
     made = replace(
         seed,
         name=f"{record.name} matched",
         origin="generated",
         amended=False,
         components=tuple(components),
+        ground_level=target.ground_level,
+        wave_type=None,
+        depth_m=None,
         # A recording's earthquake no longer describes the motion; a generated seed's scenario still does.
         **({} if record.origin == "generated" else _NO_EVENT),
     )
+    warnings += change_warnings(seed, made, target, range_s)
     fate: VerticalFate = _FATES[vertical] if isinstance(vertical, str) else "matched"
     return RecordMatch(
         record=made,
         seed=seed,
         components=matches,
+        component=component,
         period_range_s=range_s,
         baseline_correction=prepared.correction,
         scale_factor=factor,

@@ -1,13 +1,19 @@
-"""What is doubtful about a matched component."""
+"""What is doubtful about a match."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from yure.matching.fourier import share_of_target
 from yure.matching.match import RMS_TOLERANCE, TOLERANCE, Match
+from yure.measures.directions import horizontal_correlation, horizontal_durations_s
+from yure.record import Record
 from yure.targets.spectrum import TargetSpectrum
 
 _UNSUITED = 30  # the ratio of the largest to the smallest gain at which a seed is no longer itself
+_DURATION_CHANGE, _ARIAS_CHANGE = 2, 3  # factors, either way
+_CORRELATION_CHANGE, _INDEPENDENT = 0.2, 0.3
+_NEARER_SEEDS = "A select step finds seeds that are nearer to the target."
 
 
 def match_warnings(name: str, match: Match, target: TargetSpectrum) -> Iterator[str]:
@@ -36,4 +42,39 @@ def match_warnings(name: str, match: Match, target: TargetSpectrum) -> Iterator[
         yield (
             f"{name} peaks at {peak_gal:.0f} gal, above the whole target, because what lies below "
             f"{periods_s[0]:.3g} s is kept. Start period_range_s lower, or scale the seed down first."
+        )
+
+
+def change_warnings(
+    seed: Record, made: Record, target: TargetSpectrum, range_s: tuple[float, float]
+) -> Iterator[str]:
+    """A spectrum says nothing of duration, energy or direction, and a yielding structure feels them all."""
+    before, after, periods_s = (
+        horizontal_durations_s(seed),
+        horizontal_durations_s(made),
+        np.geomspace(*range_s, 40),
+    )
+
+    def energy(of: Record, name: str) -> float:
+        """At the target's level, since a change of size alone is no change of character."""
+        level = np.log(share_of_target(of[name].samples, of.time_step_s, target, periods_s)).mean()
+        return np.square(of[name].samples).sum() / np.exp(2 * level)
+
+    for name in after:
+        changes = []
+        if abs(np.log(after[name] / before[name])) > np.log(_DURATION_CHANGE):
+            changes.append(f"its duration from {before[name]:.3g} to {after[name]:.3g} s")
+        if abs(np.log(arias := energy(made, name) / energy(seed, name))) > np.log(_ARIAS_CHANGE):
+            changes.append(f"its Arias intensity to {arias:.2g} times that of the seed scaled to the target")
+        if changes:
+            yield f"Matching changed {seed.name} {name} much: {', and '.join(changes)}. {_NEARER_SEEDS}"
+    was, now = horizontal_correlation(seed) or 0, horizontal_correlation(made) or 0
+    if abs(now - was) > _CORRELATION_CHANGE and max(abs(was), abs(now)) > _INDEPENDENT:
+        change = f"the correlation of the horizontals of {seed.name} from {was:.2f} to {now:.2f}"
+        yield f"Matching changed {change}. {_NEARER_SEEDS}"
+    if after and (shortest := min(after.values())) < target.least_duration_s:
+        yield (
+            f"{made.name} shakes for {shortest:.3g} s, but {target.name} stands for a great earthquake, "
+            f"which lasts {target.least_duration_s:g} s or more and damages a yielding structure more. "
+            "Take a longer seed: select has duration_range_s."
         )

@@ -1,18 +1,25 @@
 """A record's measures in each direction: its components and, with two horizontals, RotD50 and RotD100."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
+from typing import Literal, TypeVar
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from yure.errors import InputError
 from yure.measures.common import at_right_angles
+from yure.measures.energy import significant_duration_s
 from yure.record import Floats, Record
 from yure.signal.integration import motions
 from yure.signal.oscillator import Interpolation, Response, paired_spectra, response_spectrum, rotated_peak
 from yure.signal.processing import ground_acceleration
 from yure.signal.smoothing import fourier_amplitude, konno_ohmachi, parzen
+
+Horizontal = Literal["geometric_mean", "rotd50", "rotd100", "larger"]  # how two horizontals count as one
+T = TypeVar("T", float, Floats)
 
 
 def directional_peaks(record: Record, low_cut_hz: float | None) -> list[dict[str, float]]:
@@ -62,6 +69,42 @@ def directional_spectra(
         return {name: known[name] for name in gal} | rotated
 
     return {response: spectra(response) for response in responses}
+
+
+def horizontal_spectra(
+    record: Record, periods_s: Floats, damping: float, response: Response
+) -> dict[str, Floats]:
+    """One response of `directional_spectra`, with no time spent on the vertical."""
+    level = replace(record, components=record.horizontals or record.components)
+    return directional_spectra(level, periods_s, damping, [response], "linear")[response]
+
+
+def combined(by_direction: Mapping[str, T], component: Horizontal) -> T:
+    """One value or curve for a record's horizontals, from those that the functions above give."""
+    horizontals = [value for name, value in by_direction.items() if name in ("ns", "ew", "h1", "h2")]
+    if not horizontals:
+        raise InputError("It has no horizontal component.")
+    if component == "geometric_mean":
+        return np.prod(horizontals, axis=0) ** (1 / len(horizontals))
+    if component == "larger":
+        return np.max(horizontals, axis=0)
+    if component not in by_direction:
+        raise InputError(f"It has one horizontal, and {component} needs two.")
+    return by_direction[component]
+
+
+def horizontal_durations_s(record: Record) -> dict[str, float]:
+    """From 5% to 95% of each one's Arias intensity."""
+    step = record.time_step_s
+    return {
+        c.name: significant_duration_s(ground_acceleration(record, c.name), step) for c in record.horizontals
+    }
+
+
+def horizontal_correlation(record: Record) -> float | None:
+    """The correlation coefficient of the two horizontals' accelerations; None without two that move."""
+    gal = [ground_acceleration(record, component.name) for component in record.horizontals]
+    return float(np.corrcoef(gal)[0, 1]) if len(gal) == 2 and np.ptp(gal, axis=1).all() else None
 
 
 def smoothed_fourier(

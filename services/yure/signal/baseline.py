@@ -73,8 +73,9 @@ def high_pass_to_rest(
     low_cut_hz: float,
     high_cut_hz: float | None = None,
     order: int = 4,
+    onset: int = 0,
 ) -> Floats:
-    """Less its mean, tapered and filtered; of the same length, and at rest at both ends."""
+    """Less its mean, tapered and filtered; of the same length, still until `onset` and at rest at its end."""
     # A triggered record may shake at once, so its start is barely tapered. Its end is coda, and a longer
     # taper there keeps a cut from leaving a step in velocity.
     share = np.linspace(0, 1, acceleration_gal.size)
@@ -85,7 +86,9 @@ def high_pass_to_rest(
     )
     padded = band_pass(level, time_step_s, low_cut_hz, high_cut_hz, order, keep_padding=True)
     start = padding_count(time_step_s, low_cut_hz, order)
-    return cut_at_rest(padded, time_step_s, start, level.size, 1 / low_cut_hz)
+    return np.pad(
+        cut_at_rest(padded, time_step_s, start + onset, level.size - onset, 1 / low_cut_hz), (onset, 0)
+    )
 
 
 def zero_level(samples: Floats, time_step_s: float, onset_s: float) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from yure.errors import InputError
-from yure.record import Floats
+from yure.record import Floats, GroundLevel
 
 Acceleration = Literal["sa", "psa"]  # absolute, or pseudo
 Damping = Annotated[float, Field(ge=0.01, le=0.3)]
@@ -37,6 +37,9 @@ class TargetSpectrum:
     if_used_as_vertical: str | None = None  # what it is, and the remedy, if it is known to be horizontal
     component: str | None = None  # how a model combined the horizontals, such as geometric_mean
     sigma_ln: Callable[[Floats], Floats] | None = None  # a model's standard deviation of ln Sa, by period
+    conditioning_period_s: float | None = None  # of a conditional mean, where motions are scaled to it
+    ground_level: GroundLevel | None = None  # where a code defines it, if it must not pass through soil twice
+    least_duration_s: float = 0  # a shorter motion, from 5% to 95%, is not like the earthquake meant
     period_range_s: tuple[float, float] = (0.0, math.inf)  # where it has values
     longest_written_s: float = math.inf  # beyond this, a code's last branch is continued
     table_periods_s: tuple[float, ...] = ()

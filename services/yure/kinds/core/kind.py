@@ -95,6 +95,9 @@ class Store(Protocol):
     def open_file(self, id: str) -> BinaryIO:
         """A seekable stream that does not hold the whole file in memory."""
 
+    def remembered(self, ids: Sequence[str], name: str, compute: Callable[[Record], bytes]) -> list[bytes]:
+        """A few kilobytes computed from each record, and kept under `name` for later jobs of this version."""
+
     def add_file(self, name: str, content: bytes) -> str:
         """Keep a member of an archive as a file of its own, for a job to read. Only `split` may call it."""
 

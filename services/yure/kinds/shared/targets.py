@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Annotated, Literal, Union
 
 from pydantic import Field, model_validator
 
-from yure.kinds.core.kind import NonNegative
+from yure.kinds.core.kind import NonNegative, Positive, Store
 from yure.kinds.shared.model_target import ModelTarget
 from yure.kinds.shared.target_way import TargetWay
 from yure.parameters import Either, parameters_of
 from yure.targets.codes import CODES
+from yure.targets.conditional import conditional_mean
 from yure.targets.spectrum import Damping, TargetSpectrum
 from yure.targets.tabulated import tabulated
 
@@ -58,6 +59,27 @@ class TableTarget(TargetWay):
         return table.scaled(self.scale)
 
 
+class ConditionalTarget(ModelTarget):
+    """A conditional mean spectrum, from a ground-motion model."""
+
+    marked_by = "conditioning_period_s"
+    conditioning_period_s: Positive
+    """T*: the period at which `epsilon` holds, usually the structure's first."""
+    design_gal: Positive | None = None
+    """The spectrum at T*, in place of `epsilon`."""
+
+    @model_validator(mode="after")
+    def _one_level(self) -> "ConditionalTarget":
+        if self.design_gal and self.epsilon:
+            raise ValueError("give epsilon or design_gal, not both")
+        return self
+
+    def spectrum(self, store: Store) -> TargetSpectrum:
+        median = ModelTarget.spectrum(self.model_copy(update={"epsilon": 0, "scale": 1}), store)
+        level = {"design_gal": self.design_gal} if self.design_gal else {"epsilon": self.epsilon}
+        return conditional_mean(median, self.conditioning_period_s, **level).scaled(self.scale)
+
+
 if TYPE_CHECKING:
     Target = TargetWay
 else:
@@ -66,6 +88,6 @@ else:
         for name, f in CODES.items()
     ]
     Target = Annotated[
-        Union[*_CODE_TARGETS, ModelTarget, TableTarget],
+        Union[*_CODE_TARGETS, ConditionalTarget, ModelTarget, TableTarget],
         Either(f"give a code ({', '.join(CODES)}), a table of periods_s, or a model"),
     ]

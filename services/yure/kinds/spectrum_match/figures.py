@@ -1,15 +1,18 @@
 """Matched spectra over their target, their ratio to it, and the motions."""
 
+from functools import cache
+
 import numpy as np
 
-from yure.figures.style import COLOURS, INK, MOST_DRAWN, Figure, axis, band, line, stacked
+from yure.figures.sets import spectra_over_panel
+from yure.figures.style import COLOURS, INK, MOST_DRAWN, Figure, band, line
 from yure.figures.traces import record_figure
 from yure.kinds.core.kind import StepView, Store
 from yure.kinds.spectrum_match.results import MatchItem
 from yure.matching.match import TOLERANCE
-from yure.measures import response_spectrum
+from yure.measures.directions import directional_spectra
 from yure.record import Floats, Record
-from yure.signal.processing import ground_acceleration
+from yure.signal.oscillator import Response
 
 
 def figures(view: StepView) -> list[Figure]:
@@ -25,26 +28,24 @@ def _spectra(item: MatchItem, store: Store) -> Figure:
     inside = np.array(item.periods_s)
     wider = np.geomspace(max(shortest / 2.5, 2 * matched.time_step_s), 2 * longest, 300)
     tolerance = band([shortest, longest], [1 - TOLERANCE] * 2, [1 + TOLERANCE] * 2, f"± {TOLERANCE:.0%}")
-    spectra, ratios, drawn_targets = [], [tolerance], []
+    spectra, ratios = [line(inside, item.target_gal, "Target", INK)], [tolerance]
+    if item.vertical_target_gal and "ud" in item.components:
+        spectra.append(line(inside, item.vertical_target_gal, "Vertical target", INK, 1.5, "dash"))
 
-    def spectrum(record: Record, name: str, periods: Floats) -> Floats:
-        gal, fit = ground_acceleration(record, name), item.components[name]
-        return response_spectrum(gal, record.time_step_s, periods, fit.damping, response=fit.response)
+    @cache
+    def at(record: Record, damping: float, response: Response) -> dict[str, Floats]:
+        return directional_spectra(record, np.r_[wider, inside], damping, [response], "linear")[response]
 
-    for name, colour in zip(item.components, COLOURS, strict=False):
-        spectra.append(line(wider, spectrum(seed, name, wider), f"{name}, seed", colour, 1, "dot"))
-        spectra.append(line(wider, spectrum(matched, name, wider), f"{name}, matched", colour))
+    fits = {
+        name if item.component == "each" or name == "ud" else item.component: fit
+        for name, fit in item.components.items()
+    }
+    for (name, fit), colour in zip(fits.items(), COLOURS, strict=False):
+        after, fitted = np.split(at(matched, fit.damping, fit.response)[name], [wider.size])
+        before = at(seed, fit.damping, fit.response)[name]
+        spectra.append(line(wider, before[: wider.size], f"{name}, seed", colour, 1, "dot"))
+        spectra.append(line(wider, after, f"{name}, matched", colour))
         wanted = item.vertical_target_gal if name == "ud" else item.target_gal
-        target = np.array(wanted)
-        if wanted not in drawn_targets:
-            drawn_targets.append(wanted)
-            style = ("Vertical target", INK, 1.5, "dash") if name == "ud" else ("Target", INK, 1.5, "solid")
-            spectra.append(line(inside, target, *style))
-        ratios.append(line(inside, spectrum(matched, name, inside) / target, "", colour, 1))
-    kind = "Absolute acceleration" if item.response == "sa" else "Pseudo-acceleration"
-    panels = [(axis(f"{kind} (gal)", log=True), spectra), (axis("Over target"), ratios)]
-    drawn = stacked(
-        f"{item.target}, {100 * item.damping:g}% damping", panels, axis("Period (s)", log=True), 225
-    )
-    drawn["layout"]["yaxis"]["domain"], drawn["layout"]["yaxis2"]["domain"] = [0.3, 1], [0, 0.24]
-    return drawn
+        ratios.append(line(inside, fitted / np.array(wanted), "", colour, 1))
+    title = f"{item.name} to {item.target}, {100 * item.damping:g}% damping"
+    return spectra_over_panel(title, item.response, spectra, ("Over target", ratios))

@@ -5,16 +5,18 @@ from pydantic import model_validator
 from yure.kinds.core.splitting import OverRecords
 from yure.kinds.shared.ranges import Range
 from yure.kinds.shared.targets import Target
-from yure.matching.record import Vertical
+from yure.matching.record import Matched, Vertical
 
 
 class MatchParameters(OverRecords):
     """Change each record until its response spectrum fits a target, keeping its phase and character."""
 
     target: Target
-    """The spectrum that each horizontal is matched to."""
+    """The spectrum that the horizontals are matched to."""
     period_range_s: Range | None = None
     """The periods that must fit. By default, as much of 0.1-5 s as the target covers."""
+    component: Matched | None = None
+    """What must fit: `each` horizontal, the default unless a model is of RotD100; or the pair's RotD."""
     vertical: Vertical | None = None
     """`follow`, the default, gives it the horizontals' gain, so that V/H stays; `keep` leaves it alone."""
     vertical_target: Target | None = None

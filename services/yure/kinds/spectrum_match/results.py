@@ -3,7 +3,7 @@
 from typing import Literal
 
 from yure.kinds.core.kind import MotionItem, Result
-from yure.matching.record import VerticalFate
+from yure.matching.record import Matched, VerticalFate
 
 
 class ComponentFit(Result):
@@ -29,6 +29,10 @@ class ComponentFit(Result):
     """From 5% to 95% of the matched motion's energy."""
     seed_significant_duration_s: float
     """The same of the seed."""
+    arias_m_s: float | None = None
+    """The matched motion's Arias intensity."""
+    seed_arias_m_s: float | None = None
+    """The same of the seed, before any scaling."""
 
 
 class MatchItem(MotionItem):
@@ -64,3 +68,11 @@ class MatchItem(MotionItem):
     """The target at each."""
     vertical_target_gal: list[float] | None
     """The vertical's target at each, if it has one."""
+    component: Matched = "each"
+    """What was made to fit. With `rotd50` or `rotd100`, both horizontals' fits are the pair's."""
+    spectrum_gal: dict[str, list[float]] | None = None
+    """The matched motion's spectrum at each period, by component, with `rotd50` and `rotd100`."""
+    correlation: float | None = None
+    """Between the matched horizontals' accelerations."""
+    seed_correlation: float | None = None
+    """The same of the seed."""

@@ -11,7 +11,8 @@ from yure.kinds.spectrum_match.results import ComponentFit, MatchItem
 from yure.matching import TargetSpectrum
 from yure.matching.match import Match
 from yure.matching.record import RecordMatch, match_record
-from yure.measures import significant_duration_s
+from yure.measures import arias_intensity_m_s, significant_duration_s
+from yure.measures.directions import directional_spectra, horizontal_correlation
 from yure.record import Floats, Record
 
 
@@ -29,6 +30,7 @@ def run(parameters: MatchParameters, store: Store) -> Outcome:
             target,
             range_s,
             vertical=vertical or parameters.vertical or "follow",
+            component=parameters.component,
             scale_first=parameters.scale_first,
             correct_baseline=parameters.correct_baseline,
         )
@@ -44,6 +46,11 @@ def _item(
     seed: Record, match: RecordMatch, target: TargetSpectrum, vertical: TargetSpectrum | None
 ) -> MatchItem:
     periods_s = np.geomspace(*match.period_range_s, 200)
+
+    def spectra(of: TargetSpectrum) -> dict[str, Floats]:
+        return directional_spectra(match.record, periods_s, of.damping, [of.response], "linear")[of.response]
+
+    gal = spectra(target) | ({"ud": spectra(vertical)["ud"]} if vertical and match.record.vertical else {})
     return MatchItem(
         **motion_fields(match.record),
         seed_record_id=seed.id,
@@ -70,6 +77,10 @@ def _item(
         periods_s=rounded(periods_s),
         target_gal=rounded(target(periods_s)),
         vertical_target_gal=rounded(vertical(periods_s)) if vertical else None,
+        component=match.component,
+        spectrum_gal={name: rounded(values) for name, values in gal.items()},
+        correlation=horizontal_correlation(match.record),
+        seed_correlation=horizontal_correlation(match.seed),
     )
 
 
@@ -87,6 +98,8 @@ def _fit(match: Match, target: TargetSpectrum, seed_gal: Floats, step: float) ->
         changed_range_s=match.gain.changed_range_s if match.gain else None,
         significant_duration_s=significant_duration_s(match.acceleration_gal, step),
         seed_significant_duration_s=significant_duration_s(seed_gal, step),
+        arias_m_s=arias_intensity_m_s(match.acceleration_gal, step),
+        seed_arias_m_s=arias_intensity_m_s(seed_gal, step),
     )
 
 

@@ -28,4 +28,9 @@ def asce7(*, sds_g: InG, sd1_g: InG, long_period_s: Positive) -> TargetSpectrum:
         short = sds_g * np.minimum(0.4 + 0.6 * t / t_0, 1)
         return G_GAL * np.minimum(short, sd1_g / t * np.minimum(long_period_s / t, 1))
 
-    return TargetSpectrum(name=f"ASCE 7, SDS {sds_g:g} g, SD1 {sd1_g:g} g", formula=formula, response="psa")
+    return TargetSpectrum(
+        name=f"ASCE 7, SDS {sds_g:g} g, SD1 {sd1_g:g} g",
+        formula=formula,
+        response="psa",
+        ground_level="surface",
+    )

@@ -67,6 +67,7 @@ def eurocode8(
         response="psa",
         damping=damping,
         vertical=vertical,
+        ground_level="bedrock" if ground_type == "A" else "surface",
         if_used_as_vertical=None
         if vertical
         else "Eurocode 8's horizontal spectrum. Add vertical: true for its own.",

@@ -6,7 +6,7 @@ import numpy as np
 
 from yure.errors import InputError
 from yure.record import Floats, GroundClass
-from yure.targets.spectrum import TargetSpectrum, ZoneFactor
+from yure.targets.spectrum import Damping, TargetSpectrum, ZoneFactor
 
 # By level, motion type and ground class, in m/s²: the rising branch's coefficient and its floor, the plateau
 # with its first and last period, and the falling branch's coefficient.
@@ -30,18 +30,20 @@ def jra2017(
     ground_class: GroundClass,
     motion_type: Literal[1, 2] | None = None,
     zone_factor: ZoneFactor = 1,
+    damping: Damping = 0.05,
 ) -> TargetSpectrum:
     """Japan's highway bridges.
 
-    Absolute acceleration at the ground's surface, at 5% damping: S = c_z S₀(T). S₀ rises as T^(1/3) to a
-    plateau and falls as 1/T; for type II, as T^(2/3) and T^(−5/3). See the Japan Road Association (2017),
-    Specifications for Highway Bridges, Part V, chapter 3.
+    Absolute acceleration at the ground's surface: S = c_z c_D S₀(T), with c_D = 1.5 / (40 h + 1) + 0.5.
+    S₀ rises as T^(1/3) to a plateau and falls as 1/T; for type II, as T^(2/3) and T^(−5/3). See the Japan
+    Road Association (2017), Specifications for Highway Bridges, Part V.
 
     Args:
         level: 1 is likely within the bridge's life, and 2 is the largest to be expected.
         ground_class: 1 is stiff and 3 is soft.
         motion_type: For level 2: 1 is a plate-boundary earthquake, and 2 an inland one.
         zone_factor: c_z, c_Iz or c_IIz.
+        damping: h, a share of critical.
     """
     if level in (1, 2) and (level == 2) != (motion_type is not None):
         raise InputError(
@@ -56,8 +58,19 @@ def jra2017(
 
     def formula(t: Floats) -> Floats:
         short = np.maximum(rising * t**up, floor)
-        return 100 * np.select([t < first, t <= last], [short, plateau], falling / t**down)
+        return (
+            100
+            * (1.5 / (40 * damping + 1) + 0.5)
+            * np.select([t < first, t <= last], [short, plateau], falling / t**down)
+        )
 
     motion = f" type {_ROMAN[motion_type]}" if motion_type else ""
     name = f"JRA 2017 level {level}{motion}, ground {_ROMAN[ground_class]}"
-    return TargetSpectrum(name=name, formula=formula, response="sa").scaled(zone_factor)
+    return TargetSpectrum(
+        name=name,
+        formula=formula,
+        response="sa",
+        damping=damping,
+        ground_level=None if ground_class == 1 else "surface",  # practice also uses class I as bedrock
+        least_duration_s=30 if motion_type == 1 else 0,
+    ).scaled(zone_factor)

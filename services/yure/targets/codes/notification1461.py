@@ -26,4 +26,6 @@ def notification1461(*, level: Literal[1, 2], zone_factor: ZoneFactor = 1) -> Ta
         return (500 if level == 2 else 100) * np.minimum(np.minimum(0.64 + 6 * t, 1.6), 1.024 / t)
 
     name = f"Notification 1461, {'very rare' if level == 2 else 'rare'}"
-    return TargetSpectrum(name=name, formula=formula, response="sa").scaled(zone_factor)
+    return TargetSpectrum(name=name, formula=formula, response="sa", ground_level="bedrock").scaled(
+        zone_factor
+    )
