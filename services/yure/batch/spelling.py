@@ -68,7 +68,7 @@ def _plain_value(text: str, fault: str, expected: str) -> Any:
             if number == plain and number.isdigit():
                 return int(number)
     if fault in ("float_parsing", "int_parsing") and re.fullmatch(
-        r"[-+]?(\d+\.?\d*|\.\d+)([de][-+]?\d+)?", plain
+        r"[-+]?(\d{1,99}(\.\d*)?|\.\d+)([de][-+]?\d+)?", plain
     ):
         return float(plain.replace("d", "e")) if re.search("[.de]", plain) else int(plain)
     return text

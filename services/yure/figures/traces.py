@@ -13,22 +13,20 @@ def record_figure(record: Record, span_s: tuple[float, float] = (0, math.inf)) -
     start, end = times.searchsorted(span_s)
     shown = slice(max(start - 1, 0), end + 1)
 
-    def panel(series: list[Floats], first: bool) -> list[Trace]:
-        traces = [
-            line(*thin(times[shown], values[shown]), name, COLOURS[i], 0.8, x_digits=9)
-            | {"legendgroup": name, "showlegend": first, "legendrank": i}
-            for i, (name, values) in enumerate(zip(names, series, strict=True))
-        ]
-        return sorted(traces, key=lambda trace: trace["name"] != "ud")  # the vertical lies underneath
+    def trace(i: int, values: Floats, first: bool) -> Trace:
+        drawn = line(*thin(times[shown], values[shown]), names[i], COLOURS[i], 0.8, x_digits=9)
+        return drawn | {"legendgroup": names[i], "showlegend": first, "legendrank": i}
 
+    def three(i: int) -> list[Trace]:  # one component at a time, which matters for hours of samples
+        whole = usable_motion(record, names[i])
+        series = acceleration(record, names[i]), whole.velocity_cm_s, whole.displacement_cm
+        return [trace(i, values, panel == 0) for panel, values in enumerate(series)]
+
+    order = sorted(range(len(names)), key=lambda i: names[i] != "ud")  # the vertical lies underneath
     if record.quantity == "counts":
-        panels = [(axis("Counts"), panel([c.samples for c in record.components], True))]
-        return stacked(record.name, panels, axis("Time (s)"), 240)
-    motions = [usable_motion(record, name) for name in names]
-    panels = [
-        (axis("Acceleration (gal)"), panel([acceleration(record, name) for name in names], True)),
-        (axis("Velocity (cm/s)"), panel([m.velocity_cm_s for m in motions], False)),
-        (axis("Displacement (cm)"), panel([m.displacement_cm for m in motions], False)),
-    ]
+        counts = [trace(i, record.components[i].samples, True) for i in order]
+        return stacked(record.name, [(axis("Counts"), counts)], axis("Time (s)"), 240)
+    titles = ("Acceleration (gal)", "Velocity (cm/s)", "Displacement (cm)")
+    panels = [(axis(title), traces) for title, *traces in zip(titles, *map(three, order), strict=True)]
     filtered = f" (integrated above {RAW_LOW_CUT_HZ} Hz)" if record.raw else ""
     return stacked(record.name + filtered, panels, axis("Time (s)"), 150)
