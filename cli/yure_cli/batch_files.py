@@ -20,7 +20,7 @@ class LocalFile:
 
 
 def with_file_ids(document: Any, folder: Path, id_of: Callable[[LocalFile], str]) -> Any:
-    """A copy of a batch whose `files` hold ids in place of paths, folders and patterns."""
+    """A copy of a batch whose `files` and `boring_log`s hold ids in place of paths, folders and patterns."""
 
     def ids(written: Any, at: tuple[str, ...]) -> Any:
         words = written if isinstance(written, list) else [written]
@@ -31,12 +31,15 @@ def with_file_ids(document: Any, folder: Path, id_of: Callable[[LocalFile], str]
 
     def walk(value: Any, at: tuple[str, ...]) -> Any:
         place = [fold(key) for key in at[:1] + at[2:]]
-        if place == ["steps", "files"]:
+        key = place[-1] if place[:1] == ["steps"] else ""
+        if place == ["steps", "sweep", key] and key.rpartition(".")[2] in ("files", "boring_log"):
+            return [ids(case, at) for case in value] if isinstance(value, list) else value
+        if place == ["steps", "files"] or key == "boring_log":
             return ids(value, at)
-        if place == ["steps", "sweep", "files"] and isinstance(value, list):
-            return [ids(case, at) for case in value]
-        if isinstance(value, dict) and len(at) < 4:
+        if isinstance(value, dict) and len(at) < 8:
             return {key: walk(inner, (*at, str(key))) for key, inner in value.items()}
+        if isinstance(value, list) and key in ("supports", "profile"):  # where a boring log may be named
+            return [walk(inner, (*at, str(i))) for i, inner in enumerate(value)]
         return value
 
     return walk(document, ())
