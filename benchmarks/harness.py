@@ -3,10 +3,14 @@
 A file in cases/ defines `CASES`, a dictionary from a row's name to a function that returns its `Row`.
 """
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+DATA = Path(__file__).parents[1] / os.environ.get("YURE_TEST_DATA", "../shared/data")  # real records, if any
 
 
 @dataclass(frozen=True, kw_only=True)

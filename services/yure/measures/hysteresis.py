@@ -12,6 +12,7 @@ import numpy as np
 from yure.compiled import kernel, kernel_helper
 from yure.record import Floats
 
+LANES = 32
 # What a peak-oriented spring remembers of each side, as if that side were the positive one.
 FURTHEST, ZERO, UNLOADING = range(3)
 
@@ -56,22 +57,30 @@ def peak_oriented_force(
 def bilinear_peaks(
     ground: Floats, parts: int, angle: float, damping: float, hardening: float, scales: Floats
 ) -> Floats:
-    """Each strength's ductility alone, in the processor's vector lanes. `angle` is ω times the step."""
-    count = scales.size
-    x, q, move, peak = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
-    kept, push = (1 - damping * angle) / (1 + damping * angle), angle * angle / (1 + damping * angle)
+    """The ductility alone, of `LANES` strengths in the processor's vector lanes. `angle` is ω times the step.
+
+    Single precision is four times as fast, and is enough to find a strength, which is then run in full.
+    """
+    single = np.float32
+    lanes = np.zeros((5, LANES), single)  # x, q, the last move, the peak, the scale
+    lanes[4] = scales
+    kept, push = (
+        single((1 - damping * angle) / (1 + damping * angle)),
+        single(angle**2 / (1 + damping * angle)),
+    )
+    rise, band = single(hardening), single(1 - hardening)
     last_slope = 3 * ground[0]  # which halves the first sample, since the ground is still before it
     for n in range(ground.size - 1):
         slope = (ground[n + 1] - ground[n]) / parts
         for j in range(parts):
-            gal = ground[n] + (j * slope if j else (slope - last_slope) / 6)
-            for i in range(count):
-                step = kept * move[i] - push * (q[i] + gal * scales[i])
-                q[i] = bilinear_force(x[i], q[i], step, hardening)
-                move[i], x[i] = step, x[i] + step
-                peak[i] = max(peak[i], abs(x[i]))
+            gal = single(ground[n] + (j * slope if j else (slope - last_slope) / 6))
+            for i in range(LANES):
+                step = kept * lanes[2, i] - push * (lanes[1, i] + gal * lanes[4, i])
+                x = lanes[0, i] + step
+                lanes[1, i] = min(max(lanes[1, i] + step, rise * x - band), rise * x + band)
+                lanes[0, i], lanes[2, i], lanes[3, i] = x, step, max(lanes[3, i], abs(x))
         last_slope = slope
-    return peak
+    return lanes[3].astype(np.float64)
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yure.errors import InputError, require_choice
-from yure.measures.hysteresis import bilinear_peaks, new_springs, whole_response
+from yure.measures.hysteresis import LANES, bilinear_peaks, new_springs, whole_response
 from yure.record import Floats, Record
 from yure.signal.processing import ground_acceleration
 from yure.units import G_GAL
@@ -17,7 +17,6 @@ Hysteresis = Literal["bilinear", "clough", "takeda"]
 SHORTEST_PERIOD_S = 0.02
 TAKEDA_EXPONENT = 0.4
 STEPS_IN_PERIOD = 150
-_LANES = 16  # strengths stepped at once
 _WALK = 0.98  # from one strength tried to the next: several strengths can give one ductility
 _WEAKEST = 1e-4  # of the elastic force
 _NEVER_YIELDS_GAL = 1e12
@@ -116,26 +115,24 @@ class _Oscillator:
 
     def elastic_gal(self) -> float:
         """By this same integrator, so that a strength ratio of 1 just fails to yield."""
-        return float(
-            _NEVER_YIELDS_GAL * bilinear_peaks(*self._motion(3), np.array([1 / _NEVER_YIELDS_GAL]))[0]
-        )
+        return float(_NEVER_YIELDS_GAL * self.response(np.array([_NEVER_YIELDS_GAL]), 3)[0, 0])
 
     def strength_gal(self, ductility: float, elastic_gal: float) -> float:
         """The largest that reaches the ductility. A root finder could stop at one half as large."""
-        above, ratio, narrowed = elastic_gal, _WALK, 0
-        while above > _WEAKEST * elastic_gal and ductility > 1:
-            tried = above * ratio ** np.arange(1, _LANES + 1)
-            reached = self.ductilities(tried) >= ductility
-            reached[-1] |= narrowed > 0  # it is the strength that reached it in the round before
-            if not reached.any():
-                above = tried[-1]
-            elif narrowed == 2:  # the ductility can jump, so it is the bracket's width that ends this
-                return float(tried[reached.argmax()])
-            else:
-                above, ratio, narrowed = tried[reached.argmax()] / ratio, ratio ** (1 / _LANES), narrowed + 1
-        if ductility > 1:
-            raise InputError(f"No strength gives a ductility of {ductility:g} at {self.period_s:g} s.")
-        return elastic_gal
+        if ductility == 1:
+            return elastic_gal
+        walk = elastic_gal * _WALK ** np.arange(LANES)
+        while not (reached := self.ductilities(walk) >= ductility).any():
+            if walk[-1] < _WEAKEST * elastic_gal:
+                raise InputError(f"No strength gives a ductility of {ductility:g} at {self.period_s:g} s.")
+            walk *= _WALK**LANES
+        tried = walk[reached.argmax()] / _WALK ** np.linspace(1, 0, LANES)
+        found = self.ductilities(tried)
+        first = max(int((np.r_[found[:-1], np.inf] >= ductility).argmax()), 1)
+        ends = slice(first - 1, first + 1)
+        # With Takeda's rules the ductility can jump, and then no strength between the two gives it.
+        jumps = found[first] > 1.01 * found[first - 1]
+        return float(tried[first] if jumps else np.interp(ductility, found[ends], tried[ends]))
 
 
 def inelastic_spectrum(

@@ -83,7 +83,8 @@ def select_rows(
         return variables.labels(role).tolist() if role in variables.roles else [""] * len(variables)
 
     longest_s = (criteria.period_range_s or target.default_range_s)[1]
-    usable = numbers("lowest_usable_hz") * longest_s <= 1 + 1e-9
+    lowest_hz = numbers("lowest_usable_hz")
+    usable = (lowest_hz > 0) & (lowest_hz * longest_s <= 1 + 1e-9)  # NGA-West2 writes 0 for not known
     spectra = np.column_stack([plain.numbers(column) for column in by_period.values()])
     candidates = Candidates(
         periods_s=np.array(list(by_period)),
