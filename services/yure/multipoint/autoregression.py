@@ -7,7 +7,8 @@ import scipy
 
 from yure.compiled import kernel
 from yure.errors import InputError
-from yure.multipoint.field import WaveField
+from yure.multipoint.coherency import HarichandranVanmarcke
+from yure.multipoint.field import DEFAULT_COHERENCY, WaveField
 from yure.multipoint.spectra import GotoKameda
 from yure.multipoint.stationary import StationarySample
 from yure.record import Floats
@@ -195,6 +196,9 @@ class AutoregressiveSampler:
         *,
         rms_gal: float = 1.0,
     ) -> None:
+        if field.coherency is DEFAULT_COHERENCY:
+            field = replace(field, coherency=HarichandranVanmarcke())
+        self.field = field
         model = fit_autoregression(field, spectrum, time_step_s)
         self.model = model = replace(model, noise_covariance_cm2=rms_gal**2 * model.noise_covariance_cm2)
         self._place_of, self._count, self._time_step_s = field.place_of, sample_count, time_step_s

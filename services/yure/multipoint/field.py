@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from yure.errors import InputError
-from yure.multipoint.coherency import Coherency, HarichandranVanmarcke
+from yure.multipoint.coherency import Coherency, RoundedCoherency
 from yure.record import Floats
 
 Complexes = NDArray[np.complex128]
 Indices = NDArray[np.intp]
 
+DEFAULT_COHERENCY = (
+    RoundedCoherency()
+)  # the autoregression knows this very object, and puts the paper's for it
 _NUGGET = 1e-9  # keeps a coherency matrix positive definite where supports move almost as one
 
 
@@ -27,13 +30,14 @@ class WaveField:
         positions_m: A row of east and north for each support.
         apparent_velocity_m_s: The wave's speed along the ground.
         propagation_azimuth_deg: Where it goes, clockwise from north.
-        coherency: |γ|, as a function of distance in m and frequency in Hz.
+        coherency: |γ|, as a function of distance in m and frequency in Hz. By default the rounded form,
+            but in an `AutoregressiveSampler` Harichandran and Vanmarcke's, as in its paper.
     """
 
     positions_m: ArrayLike
     apparent_velocity_m_s: float
     propagation_azimuth_deg: float
-    coherency: Coherency = HarichandranVanmarcke()  # noqa: RUF009 (it is frozen)
+    coherency: Coherency = DEFAULT_COHERENCY
 
     def __post_init__(self) -> None:
         if self._points.ndim != 2 or self._points.shape[1] != 2 or not np.isfinite(self._points).all():

@@ -2,93 +2,148 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from yure.errors import InputError, suggest
+from yure.errors import InputError, require_choice, suggest
 from yure.multipoint.conditional import ConditionalSampler
 from yure.multipoint.field import WaveField
+from yure.multipoint.grounds import Grounds, Underlay, period_s
 from yure.multipoint.realisations import FieldSource, SupportField, realise
-from yure.multipoint.spectra import kanai_tajimi
 from yure.multipoint.stationary import SupportMotions
 from yure.multipoint.supports import SupportLayout
-from yure.record import COMPONENT_NAMES, Record
+from yure.record import COMPONENT_NAMES, Floats, GroundLevel, Record
 from yure.signal.filters import taper
-from yure.signal.integration import motion, usable_motion
+from yure.signal.integration import Motion, motion, usable_motion
+from yure.site.response.warnings import holds_soil
+
+_UNSUITED = 1.5  # the RMS on bedrock over that at the surface, which no soft ground gives
 
 
 def spread_records(
     layout: SupportLayout,
     records: Mapping[str, Record],
     *,
+    given_on: GroundLevel = "surface",
     components: Sequence[str] | None = None,
-    ground_damping: float = 0.6,
     coherent_below_hz: float = 0.05,
     seed: int = 1,
     realisations: Iterable[int] = (0,),
+    wave: int | None = None,
 ) -> SupportField:
     """Motions at all supports that follow from those given at some, by conditional simulation.
+
+    A support gets what the given motions predict for it, and a random part with the power that is left.
+    Its horizontals then pass through its own ground.
 
     Args:
         layout: The supports, and the wave that crosses them.
         records: The given motions, by the names of their supports. Several must share a clock.
+        given_on: At the `surface` they are kept sample for sample, and their ground is taken out of what the
+            others get. On `bedrock` they are outcrop motions, and pass through their own ground too.
         components: By default, all that the records have.
-        ground_damping: Of the filter between grounds.
         coherent_below_hz: Below this all supports move together, and so share a permanent offset.
         seed: With the same seed, realisation k is always the same.
         realisations: Their numbers.
+        wave: The number of this set of records, if it is one of several. Each has its own random part.
+
+    Returns:
+        The `records`, and for each of the `realisations` its `measures`.
     """
+    require_choice("given_on", given_on, GroundLevel)
     for name in sorted(records.keys() - set(layout.names)):
         raise InputError(f"{name} is not one of the supports.{suggest(name, layout.names)}")
     given, field = {layout.names.index(name): record for name, record in records.items()}, layout.field
-    first, has_targets = next(iter(given.values())), any(support.target for support in layout.supports)
-    names = sorted(components or first.component_names, key=COMPONENT_NAMES.index)
+    first = next(iter(given.values()))
+    names, step_s = sorted(components or first.component_names, key=COMPONENT_NAMES.index), first.time_step_s
     _check_alike(list(given.values()), names)
-    if names == ["ud"] and has_targets:
-        raise InputError("A target is for horizontal components, and the given motion has only a vertical.")
-    if first.raw and has_targets:
-        raise InputError(f"Record {first.name} is raw. Correct it with `process` or `spectrum_match` first.")
-    grounds_hz = [support.predominant_frequency_hz for support in layout.supports]
-    grounds = [partial(kanai_tajimi, ground_hz=hz, damping=ground_damping) for hz in grounds_hz if hz]
+    _check_targets(layout, given, names, given_on)
+    on_rock = given_on == "bedrock" or not any(layout.supports[i].ground for i in given)
+    is_carried = any(one.ground for one in layout.supports) if on_rock else layout.differ_in_ground
+    grounds = layout.grounds(step_s) if is_carried and names != ["ud"] else None
+    usable = {name: {i: usable_motion(record, name) for i, record in given.items()} for name in names}
+    stiffest = min(given, key=lambda i: period_s(layout.supports[i].ground))
+
+    @cache
+    def underlay(name: str, support: int = stiffest) -> Underlay:
+        if on_rock or not grounds or name == "ud":
+            return Underlay()
+        return grounds.under(support, usable[name][support].acceleration_gal)
+
+    def on_one_ground(name: str, support: int, one: Motion) -> Motion:
+        if not grounds or support == stiffest:
+            return one
+        gal = grounds.moved(one.acceleration_gal, underlay(name, support), underlay(name))
+        return replace(one, acceleration_gal=gal)
+
     samplers: dict[str, ConditionalSampler] = {}
     for name in names:
+        known = {i: on_one_ground(name, i, one) for i, one in usable[name].items()}
+        like = samplers.get(names[0])
         samplers[name] = ConditionalSampler(
-            field,
-            {i: usable_motion(record, name) for i, record in given.items()},
-            first.time_step_s,
-            grounds=grounds if name != "ud" else None,  # H/V says how the ground raises the horizontals
-            coherent_below_hz=coherent_below_hz,
-            _like=samplers.get(names[0]),
+            field, known, step_s, coherent_below_hz=coherent_below_hz, _like=like
         )
-    count = samplers[names[0]].count
+    shared_count = samplers[names[0]].count
+    count = shared_count + (math.ceil(grounds.rest_s / step_s) if grounds else 0)
+
+    def padded(gal: Floats) -> Floats:
+        return np.pad(gal, [(0, 0)] * (gal.ndim - 1) + [(0, count - gal.shape[-1])])
 
     def draw(name: str, random: np.random.Generator) -> tuple[SupportMotions, float]:
         motions = samplers[name].draw(random)
+        return replace(motions, acceleration_gal=padded(motions.acceleration_gal)), 1.0
+
+    def finish(name: str, motions: SupportMotions) -> SupportMotions:
+        for i, one in usable[name].items() if given_on == "surface" else ():
+            motions.acceleration_gal[i] = padded(one.acceleration_gal)
         if not first.raw:
-            return motions, 1.0
+            return motions
         # Every support gets the raw record's baseline back, so that it cancels between them.
-        stored, padding = motion(first, name), (0, count - first.sample_count)
-        change = motions.acceleration_gal - motions.acceleration_gal[next(iter(given))]
-        rest = np.ones(len(change))
-        raw = np.pad(stored.acceleration_gal, padding) + change
-        return SupportMotions(raw, stored.velocity_cm_s[0] * rest, stored.displacement_cm[0] * rest), 1.0
+        stored, rest = motion(first, name), np.ones(len(layout.supports))
+        change = motions.acceleration_gal - padded(usable[name][stiffest].acceleration_gal)
+        raw = padded(stored.acceleration_gal) + change
+        return SupportMotions(raw, stored.velocity_cm_s[0] * rest, stored.displacement_cm[0] * rest)
 
     warnings = _given_warnings(given, names[0], field)
-    if grounds and names[0] != "ud":
-        warnings += _ground_warnings(layout, samplers[names[0]], list(given), first.time_step_s)
-    ends = taper(np.ones(count), 0.01)
+    if grounds:
+        gal = usable[names[0]][stiffest].acceleration_gal
+        warnings += _ground_warnings(given[stiffest], gal, grounds, underlay(names[0]))
+    ends = taper(np.ones(shared_count), 0.01)
     source = FieldSource(
-        time_step_s=first.time_step_s,
+        time_step_s=step_s,
         azimuths_deg={name: first[name].azimuth_deg for name in names},
         draw=draw,
         spectrum=samplers[names[0]].spectrum,
         windows=ends,
         taper=ends,
-        reference=next(iter(given)),
+        grounds=grounds,
+        underlay=underlay,
+        finish=finish,
+        kept=slice(shared_count),
+        ground_level="bedrock" if given_on == "bedrock" else first.ground_level,
+        given=tuple(given),
+        wave=wave,
         raw=first.raw,
     )
     return realise(layout, source, seed, realisations, warnings)
+
+
+def _check_targets(
+    layout: SupportLayout, given: dict[int, Record], names: list[str], given_on: GroundLevel
+) -> None:
+    matched = {i: one for i, one in enumerate(layout.supports) if one.target}
+    first = next(iter(given.values()))
+    for i in sorted(matched.keys() & given.keys()) if given_on == "surface" else ():
+        raise InputError(f"The motion at {layout.names[i]} is given and kept, so it takes no target.")
+    if matched and names == ["ud"]:
+        raise InputError("A target is for horizontal components, and the given motion has only a vertical.")
+    if matched and first.raw:
+        raise InputError(f"Record {first.name} is raw. Correct it with `process` or `spectrum_match` first.")
+    on_soil = given_on == "surface" and any(layout.supports[i].ground for i in given)
+    if on_soil and any(one.is_matched_below for one in matched.values()):
+        raise InputError("A target for bedrock needs a motion that is given there. Add given_on: bedrock.")
 
 
 def _check_alike(records: list[Record], names: Sequence[str]) -> None:
@@ -135,17 +190,19 @@ def _given_warnings(given: dict[int, Record], name: str, field: WaveField) -> li
     return warnings
 
 
-def _ground_warnings(
-    layout: SupportLayout, sampler: ConditionalSampler, given: list[int], step_s: float
-) -> list[str]:
-    """Taking soft ground's filter out of a motion that never went through it raises short periods wildly."""
-    hz = np.linspace(0, 0.5 / step_s, sampler.count // 2)
-    power = np.array([sampler.spectrum(i, hz).sum() for i in range(len(layout.supports))])
-    each = zip(layout.supports, np.sqrt(power / power[given].mean()), strict=True)
-    unlike = [f"{one.name} {size:.2g}" for one, size in each if not (one.target or 0.5 < size < 2)]
-    if not unlike:
-        return []
-    return [
-        f"The change of ground multiplies the given acceleration ({', '.join(unlike[:10])}"
-        " times). Check that the motion suits its own support's predominant frequency, or give each a target."
-    ]
+def _ground_warnings(record: Record, gal: Floats, grounds: Grounds, underlay: Underlay) -> list[str]:
+    if not underlay.ground and (why := holds_soil(record)):
+        return [
+            f"{record.name} {why}, and was put under the supports' own ground, so the ground is counted "
+            "twice. Use a motion for bedrock, such as Notification 1461's, or give this one at the surface "
+            "of a support that has its ground."
+        ]
+    if underlay.ground and record.ground_level == "bedrock":
+        return [f"{record.name} is a motion for bedrock, but is kept at the surface. Add given_on: bedrock."]
+    # Taking soft ground out of a motion that never went through it raises its short periods wildly.
+    if (times := grounds.moved(gal, underlay, Underlay()).std() / gal.std()) > _UNSUITED:
+        return [
+            f"Taking its support's ground out of {record.name} multiplies it by {times:.2g}, so it is no "
+            "motion of that ground. If it is one for bedrock, add given_on: bedrock."
+        ]
+    return []

@@ -56,14 +56,9 @@ class CloughPenzien:
     def __call__(self, frequency_hz: Floats) -> Floats:
         low = (frequency_hz / (self.low_cut_hz or 0.1 * self.predominant_frequency_hz)) ** 2
         high_pass = low**2 / ((1 - low) ** 2 + 4 * 0.6**2 * low)
-        return kanai_tajimi(frequency_hz, self.predominant_frequency_hz, self.ground_damping) * high_pass
-
-
-def kanai_tajimi(frequency_hz: Floats, ground_hz: float, damping: float) -> Floats:
-    """The gain in power from bedrock to the surface of ground that acts as one oscillator."""
-    ratio = (frequency_hz / ground_hz) ** 2
-    viscous = 4 * damping**2 * ratio
-    return (1 + viscous) / ((1 - ratio) ** 2 + viscous)
+        ratio = (frequency_hz / self.predominant_frequency_hz) ** 2
+        viscous = 4 * self.ground_damping**2 * ratio
+        return (1 + viscous) / ((1 - ratio) ** 2 + viscous) * high_pass
 
 
 def with_rms(spectrum: Spectrum, rms_gal: float, nyquist_hz: float) -> Spectrum:

@@ -7,11 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
+from yure.errors import InputError
 from yure.matching.record import RecordMatch, match_record
-from yure.multipoint.coherency import Coherency, HarichandranVanmarcke
-from yure.multipoint.field import WaveField
+from yure.multipoint.coherency import Coherency
+from yure.multipoint.field import DEFAULT_COHERENCY, WaveField
+from yure.multipoint.grounds import Ground, Grounds
 from yure.multipoint.spectra import Spectrum, compatible_spectrum
 from yure.record import Record
+from yure.site.profile import SoilProfile
+from yure.site.response.column import ColumnMethod
 from yure.targets.spectrum import TargetSpectrum
 
 
@@ -22,10 +26,12 @@ class SupportTarget:
     Args:
         spectrum: The target.
         period_range_s: The periods that must fit. By default, as much of 0.1-5 s as it covers.
+        on_bedrock: Whether it is met under the support's ground, and not at its surface.
     """
 
     spectrum: TargetSpectrum
     period_range_s: tuple[float, float] | None = None
+    on_bedrock: bool = False
 
     @property
     def range_s(self) -> tuple[float, float]:
@@ -55,7 +61,7 @@ class Support:
         name: Such as P1. It becomes the station code of its records.
         east_m: From any origin.
         north_m: From the same origin.
-        predominant_frequency_hz: Of its ground.
+        ground: A `soil_profile`, or a `SingleLayer`. With none, beside supports that have one, it is on rock.
         target: What its motion is matched to.
     """
 
@@ -63,8 +69,12 @@ class Support:
     east_m: float = 0.0
     north_m: float = 0.0
     _: KW_ONLY
-    predominant_frequency_hz: float | None = None
+    ground: Ground = None
     target: SupportTarget | None = None
+
+    @property
+    def is_matched_below(self) -> bool:
+        return bool(self.ground and self.target and self.target.on_bedrock)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,14 +85,30 @@ class SupportLayout:
         supports: In order along the structure.
         apparent_velocity_m_s: The wave's speed along the ground.
         propagation_azimuth_deg: Where it goes, clockwise from north; by default from first support to last.
-        coherency: A model, or the `coherency` that `analyse_array` fitted.
+        coherency: A model, or the `coherency` that `analyse_array` fitted. By default `RoundedCoherency`,
+            but Harichandran and Vanmarcke's for the autoregression.
+        column_method: For supports that have a profile; equivalent-linear by default.
     """
 
     supports: Sequence[Support]
     _: KW_ONLY
     apparent_velocity_m_s: float
     propagation_azimuth_deg: float | None = None
-    coherency: Coherency = HarichandranVanmarcke()  # noqa: RUF009 (it is frozen)
+    coherency: Coherency = DEFAULT_COHERENCY
+    column_method: ColumnMethod | None = None
+
+    def __post_init__(self) -> None:
+        if not self.supports or len({name.casefold() for name in self.names}) < len(self.supports):
+            raise InputError("Give one support or more, each with its own name.")
+
+    @property
+    def differ_in_ground(self) -> bool:
+        return len({support.ground for support in self.supports}) > 1
+
+    def grounds(self, time_step_s: float) -> Grounds:
+        return Grounds(
+            [one.ground for one in self.supports], self.column_method or ColumnMethod(), time_step_s
+        )
 
     @property
     def names(self) -> list[str]:
@@ -114,4 +140,18 @@ class SupportLayout:
             )
         for target in dict.fromkeys(support.target for support in self.supports):
             warnings += target.spectrum.range_warnings(target.range_s) if target else []
+        for one in self.supports:
+            if one.target and one.is_matched_below and one.target.spectrum.ground_level == "surface":
+                warnings.append(
+                    f"{one.target.spectrum.name} is a spectrum for the ground's surface, and was put under "
+                    "the supports' own ground, so the ground is counted twice. Use a spectrum for bedrock, "
+                    "such as Notification 1461's."
+                )
+        columns = [one for one in self.supports if isinstance(one.ground, SoilProfile) and one.target]
+        if undone := [one.name for one in columns if not one.is_matched_below]:
+            warnings.append(
+                f"The ground at {', '.join(undone[:10])} is counted twice, as a column and in a target "
+                "for the surface. Matching undoes what the column amplifies, and only its lag is left. Give "
+                "one of the two, or a target for bedrock."
+            )
         return warnings

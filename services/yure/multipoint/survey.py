@@ -11,6 +11,9 @@ from yure.record import Floats, Record
 from yure.signal.integration import motion
 
 _MOST_COMPARED = 6  # supports whose curves are kept
+_MOST_STRAINING = 3.0  # times the wave's passage; dense arrays show about 1.6
+_FASTEST_STRAINING_M_S = 2000.0  # a faster wave is no measure of what the ground does
+_LOWEST_STRAINING_HZ = 0.07
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,8 @@ class FieldMeasures:
     """Of one realisation. Spectra and coherency are the first component's."""
 
     relative_displacement_cm: dict[str, Floats]  # the peak between each support and the next
-    widest: dict[str, tuple[float, int, int]]  # the peak between any two supports, and which they are
+    wave_passage_cm: dict[str, Floats]  # the same, if the next had the same motion but for its delay
+    widest: dict[str, tuple[float, float, int, int]]  # those two for the widest pair, and which it is
     neighbour_coherency: Floats  # achieved and the model's, averaged by power: a row for each pair
     power_gal2_hz: Floats  # a row for each support in the survey's `shown`
     target_gal2_hz: Floats
@@ -66,11 +70,13 @@ class Survey:
         few = [i for i in np.argsort(field.distances_m[reference], kind="stable") if i != reference]
         if len(few) >= _MOST_COMPARED:
             few = [few[int(n) - 1] for n in np.unique(np.geomspace(1, len(few), _MOST_COMPARED - 1).round())]
-        self.shown = [reference, *few]
+        self.shown, self._field, self._step_s = [reference, *few], field, step_s
         self._length = scipy.fft.next_fast_len(windows.shape[-1], real=True)
         self._scale = np.sqrt(2 * step_s / (windows**2).sum(axis=-1, keepdims=True))  # to full strength
         hz = scipy.fft.rfftfreq(self._length, step_s)
         targets = np.array([spectrum(i, hz) for i in self.shown])
+        self._long_hz = hz[hz > _LOWEST_STRAINING_HZ]
+        self._displacement_power = targets[0, hz > _LOWEST_STRAINING_HZ] / self._long_hz**4
         self._bands = bands = Bands.covering(hz, targets.max(axis=0))
         self._passage = field.passage(hz[: bands.edges[-1]])
         self.frequency_hz, self._target_power = bands.mean(hz), bands.mean(targets)
@@ -78,15 +84,41 @@ class Survey:
         self.target_coherency = bands.mean(field.coherency(self.apart_m[:, None], hz))
         self._neighbours = field.coherency(np.diagonal(field.distances_m, 1)[:, None], self.frequency_hz)
 
-    def measure(self, records: Sequence[Record], taper: Floats | float, size: float) -> FieldMeasures:
-        """The motions were scaled by `size`."""
-        widest, steps_cm, bands = {}, {}, self._bands
+    def strain_warnings(self, names: Sequence[str]) -> list[str]:
+        """From the RMS relative displacement that the model expects between the nearest neighbours."""
+        steps_m = np.diagonal(self._field.distances_m, 1)
+        if not (steps_m > 1e-6).any() or not self._displacement_power.any():
+            return []
+        i = int(np.where(steps_m > 1e-6, steps_m, np.inf).argmin())
+        speed_m_s = min(self._field.apparent_velocity_m_s, _FASTEST_STRAINING_M_S)
+        in_step = np.cos(2 * np.pi * self._long_hz * steps_m[i] / speed_m_s)
+        lost = 1 - self._field.coherency(steps_m[i], self._long_hz) * in_step
+        times = np.sqrt(lost @ self._displacement_power / ((1 - in_step) @ self._displacement_power))
+        if not times > _MOST_STRAINING:
+            return []
+        return [
+            f"This coherency moves {names[i]} and {names[i + 1]}, {steps_m[i]:.3g} m apart, {times:.3g} "
+            f"times as far against each other as a wave at {speed_m_s:,.0f} m/s would. Dense arrays show no "
+            "such strain. Use coherency: rounded, with method spectral or conditional."
+        ]
+
+    def _passage_cm(self, displacement_cm: Floats, first: int, second: int) -> float:
+        lag = abs(self._field.delays_s[second] - self._field.delays_s[first]) / self._step_s
+        cm, samples = displacement_cm[first], np.arange(displacement_cm.shape[1])
+        return float(abs(cm - np.interp(samples - lag, samples, cm)).max())
+
+    def measure(self, records: Sequence[Record], first: Floats, size: float) -> FieldMeasures:
+        """Spectra and coherency are those of `first`, a component of the field that was scaled by `size`."""
+        widest, steps_cm, passage_cm, bands = {}, {}, {}, self._bands
         for name in records[0].component_names if len(records) > 1 else ():
             displacement = np.array([motion(record, name).displacement_cm for record in records])
-            widest[name] = widest_pair(displacement)
+            apart_cm, one, other = widest_pair(displacement)
+            widest[name] = apart_cm, self._passage_cm(displacement, one, other), one, other
+            passage_cm[name] = np.array(
+                [self._passage_cm(displacement, i, i + 1) for i in range(len(first) - 1)]
+            )
             steps_cm[name] = abs(np.diff(displacement, axis=0)).max(axis=1)
 
-        first = np.array([record.components[0].samples for record in records]) * taper
         transforms = scipy.fft.rfft(first, self._length)[:, : self._passage.shape[1]]
         transforms = transforms * self._passage.conj() * self._scale
         power, widths = bands.mean(np.abs(transforms) ** 2) + 1e-100, np.diff(bands.edges)
@@ -97,6 +129,7 @@ class Survey:
         cross = bands.mean((transforms[few] * transforms[reference].conj()).real)
         return FieldMeasures(
             relative_displacement_cm=steps_cm,
+            wave_passage_cm=passage_cm,
             widest=widest,
             neighbour_coherency=(np.array([achieved, wanted]) / weights.sum(axis=1)).T,
             power_gal2_hz=power[self.shown],

@@ -1,6 +1,7 @@
 """Support motions one above another, and what they achieved against what was asked."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,25 @@ from yure.figures.style import (
     COLOURS,
     GREY,
     INK,
+    MOST_DRAWN,
     Figure,
     Trace,
     axis,
     figure,
     line,
     markers,
+    numbers,
     text,
     thin,
 )
 from yure.kinds.core.kind import StepView
 from yure.kinds.multipoint.layout import support_layout
-from yure.record import Floats, Record
-from yure.signal.integration import usable_motion
+from yure.multipoint.supports import SupportLayout
+from yure.record import Floats
+from yure.signal.integration import acceleration, usable_motion
 from yure.signal.oscillator import response_spectrum
 
-_MOST_STACKED = 10
+_MOST_STACKED, _MOST_SPECTRA = 10, 24
 
 
 def figures(view: StepView) -> list[Figure]:
@@ -33,15 +37,22 @@ def figures(view: StepView) -> list[Figure]:
     records = [view.store.record(supports[i].record_id) for i in shown]
     name, names = records[0].component_names[0], [supports[i].support for i in shown]
     motions, time_s = [usable_motion(record, name) for record in records], records[0].times_s
-    which = f"{name}, realisation {supports[0].realisation}"
+    wave = "" if supports[0].wave is None else f"wave {supports[0].wave}, "
+    which = f"{name}, {wave}realisation {supports[0].realisation}"
     drawn = [
         _stack(f"Acceleration, {which}", names, time_s, [m.acceleration_gal for m in motions], "gal"),
         _stack(f"Displacement, {which}", names, time_s, [m.displacement_cm for m in motions], "cm"),
     ]
+    layout = support_layout(view.parameters, view.store)
+    firsts = [
+        i
+        for i in range(0, len(view.items), len(supports))
+        if view.items[i].realisation == supports[0].realisation
+    ]
+    drawn += [_responses(view, layout, view.items[i : i + len(supports)]) for i in firsts[:MOST_DRAWN]]
     if len(view.parameters.supports) > 1:
         drawn += [_relative(view.summary), _coherency(view.summary)]
-    matched = any(view.parameters.targets)
-    return [*drawn, _responses(view, shown, records) if matched else _spectra(view.summary)]
+    return drawn if any(view.parameters.targets) else [*drawn, _spectra(view.summary)]
 
 
 def _stack(title: str, names: Sequence[str], time_s: Floats, rows: list[Floats], unit: str) -> Figure:
@@ -73,6 +84,10 @@ def _relative(summary: Any) -> Figure:
                 "marker": {"color": colour},
             }
         )
+        passage = [pair.wave_passage_cm for pair in pairs]
+        if None not in passage:  # results of the first release have none
+            bars = traces[-1] | {"y": numbers(passage), "name": f"{widest.component}, wave passage alone"}
+            traces.append(bars | {"marker": {"color": "white", "line": {"color": colour, "width": 1.5}}})
     over = f", largest of {summary.realisations} realisations" * (summary.realisations > 1)
     x, y = axis("Neighbouring supports", type="category"), axis("Peak relative displacement (cm)")
     return figure(f"Relative displacement{over}", traces, x, y, legend={"orientation": "h", "y": -0.25})
@@ -81,6 +96,11 @@ def _relative(summary: Any) -> Figure:
 def _against(x: Any, achieved: Any, target: Any, name: str, colour: str) -> list[Trace]:
     group = {"legendgroup": name}
     return [markers(x, achieved, name, colour, 5) | group, line(x, target, "", colour) | group]
+
+
+def _where(summary: Any) -> str:
+    wave = "" if summary.wave is None else f" in wave {summary.wave}"
+    return wave + ", before each support's ground" * summary.under_grounds
 
 
 def _key() -> list[Trace]:
@@ -92,7 +112,8 @@ def _coherency(summary: Any) -> Figure:
     for curves, colour in zip(summary.coherency, COLOURS[1:], strict=False):
         name = f"{'–'.join(curves.supports)}, {curves.distance_m:,.0f} m"
         traces += _against(summary.frequency_hz, curves.achieved, curves.target, name, colour)
-    title = f"Coherency, over {summary.realisations} realisation{'s' * (summary.realisations > 1)}"
+    count = summary.curve_realisations or summary.realisations
+    title = f"Coherency{_where(summary)}, over {count} realisation{'s' * (count > 1)}"
     y = axis("Coherency, less the wave's delay", range=[-0.3, 1.02])
     return figure(title, traces + _key(), axis("Frequency (Hz)", log=True), y)
 
@@ -104,21 +125,40 @@ def _spectra(summary: Any) -> Figure:
             summary.frequency_hz, curves.achieved_gal2_hz, curves.target_gal2_hz, curves.support, colour
         )
     x, y = axis("Frequency (Hz)", log=True), axis("Power spectrum (gal²/Hz)", log=True)
-    return figure("Power spectra of acceleration", traces + _key(), x, y)
+    return figure(f"Power spectra of acceleration{_where(summary)}", traces + _key(), x, y)
 
 
-def _responses(view: StepView, shown: list[int], records: list[Record]) -> Figure:
-    goals = [support.target for support in support_layout(view.parameters, view.store).supports]
-    matched = [(goal, record) for i, record in zip(shown, records, strict=True) if (goal := goals[i])]
-    traces = []
-    for (goal, record), colour in zip(matched, COLOURS, strict=False):
-        periods_s, target, first = np.geomspace(*goal.range_s, 150), goal.spectrum, record.components[0]
-        gal = response_spectrum(
-            first.samples, record.time_step_s, periods_s, target.damping, response=target.response
+def _responses(view: StepView, layout: SupportLayout, items: Sequence[Any]) -> Figure:
+    """Of one realisation, in the first target's kind of response."""
+    shown = np.unique(np.linspace(0, len(items) - 1, _MOST_SPECTRA).round().astype(int))
+    targets = list(dict.fromkeys(target for i in shown if (target := layout.supports[i].target)))
+    damping, response = (
+        (targets[0].spectrum.damping, targets[0].spectrum.response) if targets else (0.05, "psa")
+    )
+    name = next(iter(items[0].pga_gal))
+    ends_s = [0.05, 10, *(end for target in targets for end in target.range_s)]
+    periods_s = np.geomspace(min(ends_s), max(ends_s), 150)
+
+    def spectrum(id: str) -> Floats:
+        record = view.store.record(id)
+        gal = acceleration(record, name)
+        return response_spectrum(
+            gal - gal.mean() * record.raw, record.time_step_s, periods_s, damping, response=response
         )
-        traces.append(line(periods_s, gal, record.station.code or record.name, colour, 1.2))
-    for i, goal in enumerate(dict.fromkeys(goal for goal, _ in matched[: len(COLOURS)])):
-        periods_s = np.geomspace(*goal.range_s, 150)
-        traces.append(line(periods_s, goal.spectrum(periods_s), "" if i else "Targets", INK, 1, "dash"))
-    x, y = axis("Period (s)", log=True), axis("Response acceleration (gal)", rangemode="tozero")
-    return figure(f"Response spectra of {records[0].component_names[0]}, over their targets", traces, x, y)
+
+    traces = []
+    if id := items[0].given_record_id:
+        where = ", on bedrock" * (view.parameters.given_on == "bedrock")
+        traces.append(line(periods_s, spectrum(id), f"Given{where}", GREY, 3.5))
+    for n, i in enumerate(shown):
+        style = COLOURS[n % len(COLOURS)], 1.2, ("solid", "dot", "dashdot", "longdash")[n // len(COLOURS)]
+        traces.append(line(periods_s, spectrum(items[i].record_id), items[i].support, *style))
+    for target, dash in zip(targets, cycle(("dash", "longdash", "dot"))):
+        within_s = np.geomspace(*target.range_s, 150)
+        traces.append(line(within_s, target.spectrum(within_s), target.spectrum.name, INK, 1, dash))
+    wave = "" if items[0].wave is None else f", wave {items[0].wave}"
+    x, y = (
+        axis("Period (s)", log=True),
+        axis(f"Response acceleration at {damping:.0%} (gal)", rangemode="tozero"),
+    )
+    return figure(f"Response spectra of {name}{wave}, realisation {items[0].realisation}", traces, x, y)

@@ -16,9 +16,11 @@ from yure.kinds.multipoint.parts import (
     SupportParameters,
 )
 from yure.kinds.shared.ranges import Range
+from yure.kinds.shared.soil import MethodParameters
 from yure.kinds.shared.supports import ComponentName, check_distinct
 from yure.kinds.shared.targets import Target
 from yure.matching.match import require_range
+from yure.record import GroundLevel
 
 MOST_AR_SUPPORTS = 100
 MOST_SAMPLES = 100_000_000  # in one realisation
@@ -42,28 +44,34 @@ class Multipoint(Ensemble):
     """The speed of the wave along the ground. It is required unless the coherency is a fitted model."""
     propagation_azimuth_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
     """Where the wave goes, clockwise from north; by default as fitted, else from first support to last."""
-    coherency: CoherencyChoice = Field("harichandran_vanmarcke", validate_default=True)
-    """`harichandran_vanmarcke`, `luco_wong`, either with its constants, or "@step" for a fitted model."""
+    coherency: CoherencyChoice | None = None
+    """A model's name, or "@step" for a fitted one. By default `rounded`; for `ar`, the paper's model."""
     given: Annotated[dict[Name, Records], Field(min_length=1, max_length=20)] | None = None
-    """For `conditional`: the record at each support whose motion is known, such as {A1: "@matched"}."""
+    """The motion at a support, such as {A1: "@matched"}. Several records are that many separate waves."""
+    given_on: GroundLevel | None = None
+    """Where the given motion is; by default kept at the `surface`. With none given, where `target` is met."""
+    first_wave: Annotated[int, Field(ge=0, lt=2**31)] | None = None
+    """The number of the first given record, of several; 0 by default."""
+    site_response: MethodParameters | None = None
+    """How the supports' profiles are analysed, such as {method: nonlinear}; equivalent-linear by default."""
     predominant_frequency_hz: GroundFrequency | None = None
-    """Of the ground at every support that gives none of its own."""
+    """Of the ground at supports that give none of their own, and of the spectrum that they all share."""
     spectrum: Literal["goto_kameda", "clough_penzien"] | None = None
     """The shape of the power spectrum about the predominant frequency; `goto_kameda` by default."""
     spectrum_from: Records | None = None
     """Or one record, whose smoothed spectrum and strength every support takes (`spectral` only)."""
     target: Target | None = None
-    """Or a response spectrum, which the horizontals of every support that is not given are matched to."""
+    """Or a response spectrum, for every support not given. One for bedrock is met under the ground."""
     period_range_s: Range | None = None
     """The periods that must fit a target. By default, as much of 0.1-5 s as it covers."""
     ground_damping: Annotated[float, Field(ge=0.05, le=1)] | None = None
-    """Of the Kanai-Tajimi filter in `clough_penzien` and between grounds in `conditional`; 0.6 by default."""
+    """Of the Kanai-Tajimi filter in `clough_penzien`: 0.6. With `given`, a layer takes its peak."""
     low_cut_hz: Annotated[float, Field(ge=0.005, le=10)] | None = None
     """For `clough_penzien` (a tenth of the predominant frequency by default) and `spectrum_from` (0.1)."""
     rms_gal: Gal | None = None
-    """The expected RMS acceleration of a horizontal component, where the envelope is 1."""
+    """The expected RMS acceleration of a horizontal at the surface, where the envelope is 1."""
     pga_gal: Gal | None = None
-    """Or the mean of the supports' peaks, reached in each realisation by one factor for all supports."""
+    """Or the mean of the supports' peaks there, reached in each realisation by one factor for all."""
     components: (
         Annotated[_Components, BeforeValidator(_counted, json_schema_input_type=int | _Components)] | None
     ) = None
@@ -94,7 +102,11 @@ class Multipoint(Ensemble):
     @property
     def targets(self) -> list[Target | None]:
         """Each support's."""
-        return [None if s.name in (self.given or {}) else s.target or self.target for s in self.supports]
+        return [s.target or (None if s.name in (self.given or {}) else self.target) for s in self.supports]
+
+    @property
+    def has_columns(self) -> bool:
+        return any(support.profile for support in self.supports)
 
     def written(self, *names: str) -> dict[str, Any]:
         """Those of these parameters that have a value."""
@@ -117,6 +129,13 @@ class Multipoint(Ensemble):
         names = self.components or []
         if len(set(names)) < len(names) or len(set(names) - {"ud"}) > 2:
             raise ValueError("components are at most two different horizontals and ud")
+        if not self.has_columns:
+            self._refuse("without a profile", "site_response")
+        for support in self.supports:
+            if support.amplification and not (
+                support.predominant_frequency_hz or self.predominant_frequency_hz
+            ):
+                raise ValueError(f"the amplification of {support.name} needs a predominant_frequency_hz")
         if not any(self.targets):
             self._refuse("without a target", "period_range_s")
         for target in filter(None, self.targets):
@@ -149,21 +168,24 @@ class Multipoint(Ensemble):
         for name in sorted(self.given.keys() - set(names)):
             raise ValueError(f"given names {name}, which is not one of the supports.{suggest(name, names)}")
         for support in self.supports:
-            if support.target and support.name in self.given:
+            if support.target and support.name in self.given and self.given_on != "bedrock":
                 raise ValueError(f"the motion at {support.name} is given and kept, so it takes no target")
         without = [
             s.name for s in self.supports if not (s.predominant_frequency_hz or self.predominant_frequency_hz)
         ]
         if len(without) == len(names):
             self._refuse("without predominant frequencies", "ground_damping")
-        elif without:
+        elif without and not (self.has_columns or self.given_on == "bedrock"):
             raise ValueError(
                 f"support {without[0]} needs a predominant_frequency_hz, as others have one: the motion is "
-                "carried from one ground to another"
+                "carried from one ground to another. If it stands on rock, and the motion is for rock, add "
+                "given_on: bedrock"
             )
 
     def _check_unconditional(self) -> None:
-        self._refuse(f"to method {self.method}", "given", "coherent_below_hz")
+        self._refuse(f"to method {self.method}", "given", "coherent_below_hz", "first_wave")
+        if not self.target:
+            self._refuse("without given or a target", "given_on")
         if "ud" not in (self.components or []):
             self._refuse("without a ud component", "vertical_ratio")
         if self.method == "ar":
@@ -177,13 +199,13 @@ class Multipoint(Ensemble):
                 raise ValueError("give a target for the step or for every support")
         if self.spectrum_from or any(self.targets):
             why = "with spectrum_from or a target"
-            self._refuse(why, "spectrum", "predominant_frequency_hz", "ground_damping")
-            if own:
-                raise ValueError(f"the predominant frequency of {own[0].name} does not apply {why}")
+            self._refuse(why, "spectrum", "ground_damping")
+            if not (own or self.has_columns):
+                self._refuse(why, "predominant_frequency_hz")
         else:
             if self.spectrum != "clough_penzien":
                 self._refuse("to the goto_kameda spectrum", "ground_damping", "low_cut_hz")
-            if len(own) < len(self.supports) and not self.predominant_frequency_hz:
+            if len(own) < len(self.supports) and not (self.predominant_frequency_hz or self.has_columns):
                 raise ValueError("give predominant_frequency_hz, for the step or for every support")
             if not (self.rms_gal or self.pga_gal):
                 raise ValueError("give the motion's size, as rms_gal or pga_gal")
@@ -193,12 +215,11 @@ class Multipoint(Ensemble):
                 f"duration_s over time_step_s makes {self.sample_count:,} samples a component and "
                 f"{samples:,} a realisation; the least is 64, and the most {MOST_SAMPLES:,} a realisation"
             )
-        for frequency in (self.predominant_frequency_hz, *(s.predominant_frequency_hz for s in own)):
-            if isinstance(frequency, float):
-                self.check_carried(frequency)
+        if isinstance(self.predominant_frequency_hz, float) and not (self.spectrum_from or self.target):
+            self.check_carried(self.predominant_frequency_hz)
 
     def _check_autoregression(self) -> None:
-        own = any(support.predominant_frequency_hz for support in self.supports)
+        own = any(s.predominant_frequency_hz or s.amplification or s.profile for s in self.supports)
         if own or any(self.targets) or self.spectrum_from or self.spectrum == "clough_penzien":
             raise ValueError("method ar has one goto_kameda spectrum for all supports; use method spectral")
         if len(self.supports) > MOST_AR_SUPPORTS:

@@ -1,14 +1,16 @@
 """The parts that a `multipoint` step is written with: supports, a coherency model and an envelope."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Union
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from yure.kinds.core.kind import NonNegative, Parameters
 from yure.kinds.core.references import Models
+from yure.kinds.shared.soil import Depth, ProfileChoice
 from yure.kinds.shared.supports import Position
 from yure.kinds.shared.targets import Target
 from yure.multipoint.coherency import MODELS
+from yure.multipoint.grounds import AMPLIFICATIONS
 from yure.parameters import Either, Way, parameters_of
 
 
@@ -28,8 +30,22 @@ class SupportParameters(Position):
 
     predominant_frequency_hz: GroundFrequency | None = None
     """Of its own ground: a number, or an H/V result such as {from: "@site", where: {station: X}}."""
+    amplification: Annotated[float, Field(ge=AMPLIFICATIONS[0], le=AMPLIFICATIONS[1])] | None = None
+    """Of its ground at that frequency. By default the height of the H/V peak, or else 2.8."""
+    profile: ProfileChoice | None = None
+    """Or its soil column: layers from the top, ending in the half-space, or {boring_log: FILE}."""
+    water_table_m: Depth | None = None
+    """Its depth, for Darendeli's curves where they have no `mean_stress_kpa`."""
     target: Target | None = None
-    """The response spectrum of its own ground, in place of the step's."""
+    """The response spectrum at its own surface, in place of the step's."""
+
+    @model_validator(mode="after")
+    def _one_ground(self) -> Self:
+        if self.profile and (self.predominant_frequency_hz or self.amplification):
+            raise ValueError("give a profile, or predominant_frequency_hz and amplification, not both")
+        if self.water_table_m is not None and not self.profile:
+            raise ValueError("water_table_m needs a profile")
+        return self
 
 
 class NamedModel(Way):

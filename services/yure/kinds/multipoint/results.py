@@ -1,13 +1,19 @@
 """What a `multipoint` step reports."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from yure.kinds.core.kind import MotionItem, Result, motion_fields
+from yure.multipoint.grounds import SingleLayer
 from yure.multipoint.realisations import FieldRealisation, SupportField
 from yure.multipoint.supports import SupportLayout
+from yure.record import Floats, Record
+from yure.signal.integration import acceleration
+from yure.signal.oscillator import response_spectrum
+
+_COMPARED_S = np.geomspace(0.1, 5, 48)
 
 
 class Agreement(Result):
@@ -24,18 +30,30 @@ class SupportItem(MotionItem):
     """The support's name."""
     realisation: int
     """Supports with the same number belong together."""
+    wave: int | None = None
+    """The number of the given record that it follows from, if several were given."""
     delay_s: float
     """When the wave arrives, after the first support that it reaches."""
     given: bool = False
-    """Whether this is a motion that was given."""
+    """Whether the motion was given here: at its surface or, with `given_on: bedrock`, under it."""
+    given_record_id: str | None = None
+    """The given motion that it follows from; the first, if several supports have one."""
+    psa_over_given: tuple[float, float] | None = None
+    """The least and the greatest ratio of its horizontals' response spectra to that one's, over 0.1-5 s."""
     predominant_frequency_hz: float | None = None
-    """Of the support's ground."""
+    """Of the support's ground; for a profile, 1 / T_G."""
+    amplification: float | None = None
+    """At that frequency, of ground that is a single layer with its own peak."""
+    largest_strain: float | None = None
+    """In its soil column, as a fraction."""
     neighbour: str | None = None
     """The support before it in the list."""
     relative_displacement_cm: dict[str, float] | None = None
     """The peak of its displacement less its neighbour's, by component."""
+    wave_passage_cm: dict[str, float] | None = None
+    """What that would be if it had its neighbour's motion, only delayed."""
     coherency: Agreement | None = None
-    """With its neighbour, in the first component, after any matching."""
+    """With its neighbour, in the first component: after any matching, or under the supports' grounds."""
     target: str | None = None
     """The response spectrum that it was matched to."""
     within_tolerance: bool | None = None
@@ -79,6 +97,10 @@ class RelativeDisplacement(Result):
     """The mean of the realisations' peaks."""
     realisation: int
     """The one with the largest peak."""
+    wave: int | None = None
+    """Its wave, if several were given."""
+    wave_passage_cm: float | None = None
+    """What the wave's passage alone would give there and then."""
 
 
 class FittedAutoregression(Result):
@@ -98,7 +120,13 @@ class FieldSummary(Result):
     """All supports and realisations together. Curves are of the first component, at up to six supports."""
 
     realisations: int
-    """How many were made."""
+    """How many were made, of all waves together."""
+    wave: int | None = None
+    """If several were given, the one that the curves are of."""
+    curve_realisations: int | None = None
+    """How many realisations the curves are averaged over."""
+    under_grounds: bool = False
+    """Whether the curves are of the field that the supports share, before it passes through their grounds."""
     apparent_velocity_m_s: float
     """As used."""
     propagation_azimuth_deg: float
@@ -119,40 +147,72 @@ class FieldSummary(Result):
     """The stored autoregression."""
 
 
-def support_items(layout: SupportLayout, made: SupportField, given: set[str]) -> Iterator[SupportItem]:
+def support_items(
+    layout: SupportLayout, made: SupportField, given: dict[str, Record], wave: int | None
+) -> Iterator[SupportItem]:
+    first = next(iter(given.values()), None)
+    given_gal = _spectra_gal(first) if first else {}
     for one in made.realisations:
         for i, support in enumerate(layout.supports):
-            fields = motion_fields(one.records[i])
+            fields, ground = motion_fields(one.records[i]), support.ground
+            if first and (own := _spectra_gal(one.records[i])):
+                ratios = np.array([gal / given_gal[name] for name, gal in own.items()])
+                fields["psa_over_given"] = ratios.min(), ratios.max()
+            if isinstance(ground, SingleLayer):
+                fields |= vars(ground)
+            elif ground and ground.ground_period_s:
+                fields["predominant_frequency_hz"] = 1 / ground.ground_period_s
             if i:
                 steps_cm = one.measures.relative_displacement_cm
                 achieved, target = one.measures.neighbour_coherency[i - 1]
                 fields["neighbour"] = layout.supports[i - 1].name
                 fields["relative_displacement_cm"] = {name: cm[i - 1] for name, cm in steps_cm.items()}
+                fields["wave_passage_cm"] = {
+                    name: cm[i - 1] for name, cm in one.measures.wave_passage_cm.items()
+                }
                 fields["coherency"] = Agreement(achieved=achieved, target=target)
             if support.target:
-                fields["target"] = support.target.spectrum.name
-                for name in ("within_tolerance", "worst_misfit", "rms_misfit"):
-                    fields[name] = getattr(one.matches[i], name)
+                fields["target"] = support.target.spectrum.name + ", on bedrock" * support.is_matched_below
+            for name in ("within_tolerance", "worst_misfit", "rms_misfit") if one.matches[i] else ():
+                fields[name] = getattr(one.matches[i], name)
             yield SupportItem(
                 **fields,
                 support=support.name,
                 realisation=one.number,
                 delay_s=layout.field.delays_s[i],
                 given=support.name in given,
-                predominant_frequency_hz=support.predominant_frequency_hz,
+                given_record_id=first.id if first else None,
+                wave=wave,
+                largest_strain=one.largest_strains[i],
                 model_id=made.autoregression.id if made.autoregression else None,
             )
 
 
-def field_summary(layout: SupportLayout, made: SupportField, one: FieldRealisation) -> FieldSummary:
+def _spectra_gal(record: Record) -> dict[str, Floats]:
+    rows = {one.name: acceleration(record, one.name) for one in record.horizontals}
+    return {
+        name: response_spectrum(gal - gal.mean() * record.raw, record.time_step_s, _COMPARED_S)
+        for name, gal in rows.items()
+    }
+
+
+def field_summary(
+    layout: SupportLayout, made: SupportField, one: FieldRealisation, wave: int | None
+) -> FieldSummary:
     """Of one realisation."""
     names, survey, measures, model = layout.names, made.survey, one.measures, made.autoregression
     shown = [names[i] for i in survey.shown]
 
-    def apart(component: str, cm: float, first: int, second: int) -> RelativeDisplacement:
+    def apart(component: str, cm: float, passage_cm: float, first: int, second: int) -> RelativeDisplacement:
         pair = names[first], names[second]
         return RelativeDisplacement(
-            supports=pair, component=component, largest_cm=cm, mean_cm=cm, realisation=one.number
+            supports=pair,
+            component=component,
+            largest_cm=cm,
+            mean_cm=cm,
+            realisation=one.number,
+            wave=wave,
+            wave_passage_cm=passage_cm,
         )
 
     steps_cm = measures.relative_displacement_cm.items()
@@ -160,10 +220,17 @@ def field_summary(layout: SupportLayout, made: SupportField, one: FieldRealisati
     coherency = zip(shown[1:], survey.apart_m, measures.coherency, survey.target_coherency, strict=True)
     return FieldSummary(
         realisations=1,
+        wave=wave,
+        curve_realisations=1,
+        under_grounds=made.under_grounds,
         apparent_velocity_m_s=layout.field.apparent_velocity_m_s,
         propagation_azimuth_deg=layout.field.propagation_azimuth_deg,
         relative_displacement=[apart(name, *widest) for name, widest in measures.widest.items()],
-        neighbours=[apart(name, cm[i], i, i + 1) for i in range(len(names) - 1) for name, cm in steps_cm],
+        neighbours=[
+            apart(name, cm[i], measures.wave_passage_cm[name][i], i, i + 1)
+            for i in range(len(names) - 1)
+            for name, cm in steps_cm
+        ],
         frequency_hz=survey.frequency_hz.tolist(),
         spectra=[SpectrumCurves(support=s, achieved_gal2_hz=a, target_gal2_hz=t) for s, a, t in spectra],
         coherency=[
@@ -175,19 +242,24 @@ def field_summary(layout: SupportLayout, made: SupportField, one: FieldRealisati
     )
 
 
-def combine(parts: list[FieldSummary]) -> FieldSummary:
-    """Spectra and cross-spectra are averaged, and coherency is formed from the averages."""
-    counts = [part.realisations for part in parts]
+def combine(all_parts: list[FieldSummary]) -> FieldSummary:
+    """The first wave's spectra and cross-spectra are averaged, and coherency is formed from the averages."""
+    parts = [part for part in all_parts if part.wave == all_parts[0].wave]
+    counts = [part.curve_realisations or part.realisations for part in parts]
 
     def mean(values: Any) -> Any:
         return np.average(values, axis=0, weights=counts)
 
-    def largest(lists: list[list[RelativeDisplacement]]) -> list[RelativeDisplacement]:
+    def largest(field: str, key: Callable[[RelativeDisplacement], object]) -> list[RelativeDisplacement]:
+        alike: dict[object, list[tuple[RelativeDisplacement, int]]] = {}  # waves may differ in components
+        for part in all_parts:
+            for one in getattr(part, field):
+                alike.setdefault(key(one), []).append((one, part.realisations))
         return [
             max(same, key=lambda one: one.largest_cm).model_copy(
-                update={"mean_cm": float(mean([one.mean_cm for one in same]))}
+                update={"mean_cm": float(np.average([one.mean_cm for one in same], weights=weights))}
             )
-            for same in zip(*lists, strict=True)
+            for same, weights in (zip(*pairs, strict=True) for pairs in alike.values())
         ]
 
     powers = np.array([[curves.achieved_gal2_hz for curves in part.spectra] for part in parts])
@@ -205,9 +277,10 @@ def combine(parts: list[FieldSummary]) -> FieldSummary:
         coherency.append(curves.model_copy(update={"achieved": achieved.tolist()}))
     return parts[0].model_copy(
         update={
-            "realisations": sum(counts),
-            "relative_displacement": largest([part.relative_displacement for part in parts]),
-            "neighbours": largest([part.neighbours for part in parts]),
+            "realisations": sum(part.realisations for part in all_parts),
+            "curve_realisations": sum(counts),
+            "relative_displacement": largest("relative_displacement", lambda one: one.component),
+            "neighbours": largest("neighbours", lambda one: (one.supports, one.component)),
             "spectra": spectra,
             "coherency": coherency,
         }

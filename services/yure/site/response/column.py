@@ -191,6 +191,7 @@ class ColumnResponse:
     peak_displacement_cm: Floats  # at each boundary, less that of the lowest
     strength_kpa: Floats | None = None  # for `nonlinear`
     permanent_cm: Floats | None = None  # for `nonlinear`: where each output is left, from the input
+    downwards: bool = False  # it is a deconvolution
     passes: int | None = None  # for `equivalent_linear`
     change: Floats | None = None  # in G or h, by sublayer, that another pass would make
     transfer: Callable[[Floats, PlacedPoint], Complexes] | None = None  # from the input; None for `nonlinear`

@@ -114,6 +114,7 @@ def frequency_response(
         damping=damping,
         peak_acceleration_gal=acceleration_gal,
         peak_displacement_cm=displacement_cm,
+        downwards=downwards,
         passes=None if method.method == "linear" else passes,
         change=None if method.method == "linear" else change[kept],
         transfer=transfer,

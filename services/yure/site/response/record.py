@@ -101,7 +101,7 @@ def site_response(
         one.name: respond(one.samples, step_s, column, source, points, method) for one in given.horizontals
     }
     warnings += profile_warnings(profile, source)
-    warnings += response_warnings(record.name, column, source, responses, method)
+    warnings += response_warnings(record.name, column, responses, method)
     gain = None
     if column.boundary(source) < column.reported:
         gain = max(largest_gain(one, step_s, points, method) for one in responses.values())

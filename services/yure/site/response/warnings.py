@@ -18,7 +18,6 @@ _GATHERED_STRAIN = 0.001  # below it, a jump between sublayers changes nothing
 def response_warnings(
     name: str,
     column: SoilColumn,
-    source: PlacedPoint,
     responses: Mapping[str, ColumnResponse],
     method: ColumnMethod,
 ) -> Iterator[str]:
@@ -51,7 +50,7 @@ def response_warnings(
         if yielding[row] > FAILING_STRAIN:
             yield f"{reached}: the soil fails there. The result hangs on its strength, with no pore pressure."
         return
-    if column.boundary(source) < column.reported:
+    if any(one.downwards for one in responses.values()):
         if yielding[row] > DOUBTFUL_STRAIN:
             yield f"{reached}. A motion cannot be trusted down through soil that has softened so far."
     elif yielding[row] > OUTSIDE_STRAIN:
