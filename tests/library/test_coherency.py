@@ -27,6 +27,7 @@ def analyse(local, supports=RINGS, analysis=None, **changes):
         "supports": supports,
         "predominant_frequency_hz": 2.5,
         "rms_gal": 50,
+        "coherency": "harichandran_vanmarcke",
         "apparent_velocity_m_s": 1800,
         "propagation_azimuth_deg": 235,
         "time_step_s": 0.02,

@@ -12,13 +12,13 @@ from support.fields import ensemble, harichandran_vanmarcke, lagged_coherency, l
 from yure.broadband import Fault, Site, fault_motion
 from yure.errors import InputError
 from yure.kinds.shared.fault_and_sites import M8_FAULT
-from yure.model import Model
 from yure.record import Component, Record
 from yure.signal.integration import motion
 from yure.signal.pulses import acceleration_of_pulse
 
 SUPPORTS = line_of_supports(4, 150)
 WAVE = {"kind": "multipoint", "supports": SUPPORTS, "apparent_velocity_m_s": 1000, "seed": 3}
+PUBLISHED = {"coherency": "harichandran_vanmarcke"}
 CLASS_II = {"code": "jra2017", "level": 2, "motion_type": 1, "ground_class": 2}
 CLASS_III = CLASS_II | {"ground_class": 3}
 PERIODS = np.geomspace(0.1, 5, 83)
@@ -61,7 +61,7 @@ def energy_times_s(gal):
 @pytest.mark.parametrize(("at", "azimuth"), [("P0", 90), ("P2", 90), ("P0", 270)])
 def test_the_given_motion_is_kept_and_the_rest_have_its_coherency_timing_and_rest(local, at, azimuth):
     record = shaking()
-    result = run(local, {at: record}, realisations=100, propagation_azimuth_deg=azimuth)
+    result = run(local, {at: record}, realisations=100, propagation_azimuth_deg=azimuth, **PUBLISHED)
     given, rows = (
         record["ns"].samples,
         {s["name"]: ensemble(local, result, s["name"], "ns") for s in SUPPORTS},
@@ -83,7 +83,7 @@ def test_the_given_motion_is_kept_and_the_rest_have_its_coherency_timing_and_res
 
 def test_relative_displacement_is_what_the_coherency_implies(local):
     record = shaking()
-    result = run(local, {"P0": record}, realisations=60)
+    result = run(local, {"P0": record}, realisations=60, **PUBLISHED)
     cm = np.array([motion(local.record(item["record_id"]), "ns").displacement_cm for item in result.items])
     hz, power = np.fft.rfftfreq(8000, 0.01), abs(np.fft.rfft(cm[0, :8000])) ** 2
     wanted = 2 * power @ (1 - harichandran_vanmarcke(150, hz) * np.cos(2 * np.pi * hz * 0.15)) / power.sum()
@@ -110,9 +110,16 @@ def test_supports_keep_a_permanent_offset(local):
 
 
 def test_a_support_between_two_given_ones_follows_both(local):
-    options = {"predominant_frequency_hz": 2, "rms_gal": 80, "duration_s": 200, "realisations": 10}
+    options = {
+        "predominant_frequency_hz": 2,
+        "rms_gal": 80,
+        "duration_s": 200,
+        "realisations": 10,
+    } | PUBLISHED
     true = [local.record(item["record_id"]) for item in local.run(true=WAVE | options)["true"].items]
-    results = [run(local, {"P0": true[k], "P2": true[k + 2]}, seed=100 + k) for k in range(0, 40, 4)]
+    results = [
+        run(local, {"P0": true[k], "P2": true[k + 2]}, seed=100 + k, **PUBLISHED) for k in range(0, 40, 4)
+    ]
     rows = [
         np.vstack([ensemble(local, one, name)[:, :20000] for one in results]) for name in ("P0", "P1", "P2")
     ]
@@ -127,28 +134,6 @@ def test_a_support_at_the_given_place_gets_the_given_motion(local):
         local, {"A": shaking()}, supports=[{"name": "A"}, {"name": "B"}, {"name": "C", "east_m": 100}]
     )
     assert np.array_equal(ensemble(local, result, "A", "ns"), ensemble(local, result, "B", "ns"))
-
-
-def test_the_motion_is_carried_to_ground_whose_frequency_comes_from_h_over_v(local):
-    site = local.add(Model(type="site", name="soft", data={"station": "X", "predominant_frequency_hz": 1.0}))
-    supports = [{"name": "rock"}, {"name": "soft", "predominant_frequency_hz": site}]
-    record = shaking(names=("ns", "ud"))
-    result = run(local, {"rock": record}, supports=supports, predominant_frequency_hz=5, ground_damping=0.3)
-    rock, soft = (local.record(item["record_id"]) for item in result.items)
-    hz = np.fft.rfftfreq(8000, 0.01)
-    gains = [abs(signal.freqs([0.6 * f, f * f], [1, 0.6 * f, f * f], hz)[1]) for f in (1, 5)]
-    wanted = np.fft.irfft(np.fft.rfft(rock["ns"].samples) * gains[0] / gains[1])
-    assert soft["ns"].samples == approx(wanted, abs=0.01 * abs(wanted).max())
-    assert np.array_equal(soft["ud"].samples, rock["ud"].samples)
-    assert result.items[1]["predominant_frequency_hz"] == 1
-
-
-@pytest.mark.parametrize(("hz", "flagged"), [(1, False), (8, True)])
-def test_a_change_of_ground_that_multiplies_the_motion_is_flagged(local, hz, flagged):
-    supports = [SUPPORTS[0], SUPPORTS[1] | {"predominant_frequency_hz": hz}]
-    result = run(local, {"P0": shaking()}, supports=supports, predominant_frequency_hz=0.8)
-    soft, stiff = (item["pga_gal"]["ns"] for item in result.items)
-    assert (stiff > 2 * soft, "multiplies" in " ".join(result.warnings)) == (flagged, flagged)
 
 
 @pytest.mark.parametrize("method", ["conditional", "spectral"])

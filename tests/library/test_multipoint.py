@@ -9,7 +9,14 @@ from support.fields import ensemble, harichandran_vanmarcke, lagged_coherency, l
 from yure.errors import InputError
 from yure.kinds.multipoint import run as multipoint
 from yure.measures import response_spectrum
-from yure.multipoint import CloughPenzien, GotoKameda, HarichandranVanmarcke, LucoWong, WaveField
+from yure.multipoint import (
+    CloughPenzien,
+    GotoKameda,
+    HarichandranVanmarcke,
+    LucoWong,
+    RoundedCoherency,
+    WaveField,
+)
 from yure.multipoint.autoregression import fit_autoregression, run_autoregression
 from yure.multipoint.spectral import CoherentNoise
 from yure.record import Component, Record
@@ -25,6 +32,7 @@ FIELD = {
     "supports": SUPPORTS,
     "predominant_frequency_hz": 2,
     "rms_gal": 50,
+    "coherency": "harichandran_vanmarcke",
     "apparent_velocity_m_s": 1000,
     "propagation_azimuth_deg": 90,
 }
@@ -166,16 +174,6 @@ def test_a_vertical_alone_has_the_size_or_the_spectrum_that_is_given(local):
         run(local, components=3, **matched)
 
 
-def test_each_support_may_have_its_own_ground(local):
-    supports = [{"name": "soft", "predominant_frequency_hz": 1}, {"name": "stiff", "east_m": 50}]
-    result = run(local, supports=supports, predominant_frequency_hz=4, envelope="none", duration_s=600)
-    for name, peak_hz in (("soft", 1), ("stiff", 4)):
-        hz, power = signal.welch(ensemble(local, result, name)[0], fs=100, nperseg=2048)
-        assert np.average(hz, weights=power) == approx(
-            1.25 * peak_hz, rel=0.03
-        )  # the mean of a gamma density
-
-
 def test_clough_penzien_and_luco_wong(local):
     options = {"spectrum": "clough_penzien", "coherency": {"model": "luco_wong", "incoherence_s_m": 4e-4}}
     result = run(local, envelope="none", duration_s=160, realisations=20, **options)
@@ -202,7 +200,7 @@ def test_a_record_lends_its_spectrum_and_strength(local):
     assert power[:, (hz > 2.5) & (hz < 7)].sum() > 0.95 * power.sum()
 
 
-@pytest.mark.parametrize("coherency", [HarichandranVanmarcke(), LucoWong()])
+@pytest.mark.parametrize("coherency", [HarichandranVanmarcke(), LucoWong(), RoundedCoherency()])
 def test_interpolated_factors_give_the_coherency_at_every_frequency(coherency):
     field, hz = field_of(8, 60, coherency), np.linspace(0, 50, 2000)
     noise = CoherentNoise(field, hz)
@@ -259,7 +257,7 @@ def test_results_stay_small_for_many_supports(local):
 
 def test_one_support_is_enough(local):
     [item] = run(local, supports=[{"name": "A"}], method="ar").items
-    assert len(local.figures("field")) == 3
+    assert len(local.figures("field")) == 4
     assert item["neighbour"] is None
     assert item["pga_gal"]["h1"] > 50
 

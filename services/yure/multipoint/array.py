@@ -13,6 +13,7 @@ from yure.model import Model
 from yure.multipoint.coherency import MODELS
 from yure.multipoint.estimation import ArrayEstimate, estimate_array, fit_constants
 from yure.record import Floats, Record
+from yure.sensors import repeats, sensor_names
 
 MOST_STATIONS = 100
 Positions = Mapping[str, tuple[float, float]]
@@ -92,7 +93,7 @@ def analyse_array(
     estimate = estimate_array(
         samples,
         sets[0][0].time_step_s,
-        _positions_m(sets[0], positions),
+        _positions_m(stations, positions),
         start_s=start_s,
         window_range_s=window_range_s,
         frequency_range_hz=frequency_range_hz,
@@ -116,10 +117,6 @@ def analyse_array(
     )
 
 
-def _code(record: Record) -> str:
-    return record.station.code or record.name
-
-
 def _by_station(
     records: Sequence[Record], name: str, positions: Positions, skipped: list[str]
 ) -> dict[str, list[Record]]:
@@ -130,23 +127,30 @@ def _by_station(
 
     usual = Counter(nature(record) for record in records if name in record.component_names).most_common(1)
     stations: dict[str, list[Record]] = {}
-    for record in records:
-        if name not in record.component_names or not np.ptp(record[name].samples):
+    again, mixed = repeats(records), len({record.sensor for record in records}) > 1
+    for index, (record, sensor) in enumerate(
+        zip(records, sensor_names(records, with_level=mixed), strict=True)
+    ):
+        code = sensor or record.name
+        if index in again:
+            skipped.append(f"{record.name}: it repeats {records[again[index]].name}.")
+        elif name not in record.component_names or not np.ptp(record[name].samples):
             skipped.append(f"{record.name}: it has no motion in {name}.")
         elif nature(record) != usual[0][0]:
             skipped.append(f"{record.name}: its time step, quantity or azimuth is not that of the others.")
-        elif positions and _code(record).casefold() not in positions:
-            skipped.append(f"{record.name}: positions does not list {_code(record)}.")
+        elif positions and code.casefold() not in positions:
+            skipped.append(f"{record.name}: positions does not list {code}.")
         elif not positions and None in (record.station.latitude_deg, record.station.longitude_deg):
             skipped.append(f"{record.name}: its station has no coordinates; give positions.")
         else:
-            stations.setdefault(_code(record), []).append(record)
+            stations.setdefault(code, []).append(record)
     return stations
 
 
-def _positions_m(records: tuple[Record, ...], positions: Positions) -> Floats:
+def _positions_m(stations: dict[str, list[Record]], positions: Positions) -> Floats:
     if positions:
-        return np.array([positions[_code(record).casefold()] for record in records])
+        return np.array([positions[code.casefold()] for code in stations])
+    records = [own[0] for own in stations.values()]
     places = [(record.station.latitude_deg or 0, record.station.longitude_deg or 0) for record in records]
     distance_km, azimuth_deg = np.array([distance_and_azimuth(*places[0], *place) for place in places]).T
     return 1000 * (distance_km * [np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))]).T

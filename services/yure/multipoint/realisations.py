@@ -33,7 +33,7 @@ class FieldSource:
     grounds: Grounds | None = None  # None if the field is at the surface already
     underlay: Callable[[str], Underlay] = lambda name: Underlay()  # what a component of the field is on
     finish: Callable[[str, SupportMotions], SupportMotions] = lambda name, motions: motions
-    kept: slice = slice(None)  # the samples that `finish` keeps
+    kept: slice  # the samples that `finish` keeps
     ground_level: GroundLevel | None = None  # of the field
     given: tuple[int, ...] = ()  # supports; the first is the one that others are compared with
     wave: int | None = None

@@ -46,6 +46,7 @@ def _files(records: Sequence[Record], names: list[str]) -> Iterator[tuple[str, b
                 yield f"{stem}_{component}_{quantity}.txt", fortran_lines(values / 100, 1)
             at_rest &= all(abs(series[key][0]) <= 0.01 * abs(series[key]).max() for key in ("vel", "disp"))
         notes = ["raw, so high-passed"] * record.raw + ["does not start at rest"] * (not at_rest)
+        notes += ["recorded in a structure, not on the ground"] * (record.sensor == "structure")
         step, count, components = record.time_step_s, record.sample_count, record.component_names
         note = f"  # {'; '.join(notes)}" if notes else ""
         python.append(f"    {name!a}: ({stem!r}, {step!r}, {count}, {list(components)}),{note}")

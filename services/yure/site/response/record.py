@@ -170,6 +170,8 @@ def _source(header: Header, profile: SoilProfile, input: ColumnPoint) -> tuple[P
             f"{header.name} is {'a within' if own_type == 'within' else 'an outcrop'} motion, but the input "
             f"is {source}. Taking one for the other can halve or double the response."
         )
+    if header.sensor == "structure":
+        warnings.append(f"{header.name} was recorded in a structure, and is no motion of the ground.")
     if source.depth_m and (why := holds_soil(header)):
         warnings.append(
             f"{header.name} {why}, and was put under a soil column, so the ground is counted twice. Use a "
