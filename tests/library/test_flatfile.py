@@ -122,3 +122,17 @@ def test_every_real_flatfile_loads(local):
         16,
     )
     assert shapes["japan-pga/20160416_M7.0_Kumamoto/Stations_NIED.csv"] == (697, 8)
+
+
+@pytest.mark.parametrize("title", ["station", "Sta. code", "観測点コード", "where"])
+def test_codes_that_look_like_numbers_stay_text(title):
+    codes = ["1E2", "1D2", "100", "NAN", "201", "202", "NA"]
+    text = f"{title},pga\n" + "".join(f"{code},1E{n}\n" for n, code in enumerate(codes))
+    columns = read_flatfile("a", text.encode()).table.columns
+    assert columns[title] == ["1E2", "1D2", 100, "NAN", 201, 202, None] and columns["pga"][2] == 100
+
+
+def test_ids_that_differ_in_a_last_zero_stay_apart_and_a_station_may_be_called_sum():
+    text = "station,event_id,pga\nSUM,1.1,5\n" + "ABC,1.10,6\n" * 6
+    found = read_flatfile("a", text.encode())
+    assert found.table.columns["event_id"][:2] == ["1.1", "1.10"] and not found.warnings

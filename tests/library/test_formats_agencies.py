@@ -1,6 +1,5 @@
 """Agencies' formats: synthetic files of known content, and real ones against the agencies' own figures."""
 
-import io
 import re
 from datetime import UTC, datetime
 
@@ -13,6 +12,7 @@ from pytest import approx
 
 from support import format_samples as samples
 from support.data import DATA, needs_data
+from support.format_agencies import MORE_TEXTS, noise, trace, written
 from support.format_samples import AGENCY_TEXTS, EW, NS, UD, only_record, read_files, refusal
 from yure.errors import InputError
 from yure.formats import read
@@ -21,6 +21,7 @@ from yure.signal.integration import motion
 
 OTHER = DATA / "other-formats"
 START = datetime(2019, 12, 31, 23, 59, 55, tzinfo=UTC)
+TEXTS = AGENCY_TEXTS | MORE_TEXTS
 SAVED_AS = {
     "utf-8": lambda text: text.encode(),
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
@@ -34,11 +35,11 @@ SAVED_AS = {
 }
 
 
-@pytest.mark.parametrize("format", AGENCY_TEXTS)
+@pytest.mark.parametrize("format", TEXTS)
 def test_a_format_is_known_by_its_content_however_it_was_saved(format):
     ids = set()
     for name, save in SAVED_AS.items():
-        reading = read_files({f"{name}/anything.dat": save(AGENCY_TEXTS[format])})
+        reading = read_files({f"{name}/anything.dat": save(TEXTS[format])})
         assert [each.format for each in reading.records] == [format], (name, reading.skipped)
         record = reading.records[0].record
         ids.add(record.id)
@@ -46,20 +47,22 @@ def test_a_format_is_known_by_its_content_however_it_was_saved(format):
     for component in record.components:
         assert component.samples == approx({"ns": NS, "ew": EW, "ud": UD}[component.name], abs=1e-4)
     assert (record.time_step_s, record.quantity) == (0.01, "acceleration")
-    if format != "PEER":
-        assert (record.start_time, record.event.magnitude) == (START, 6.1)
+    assert not reading.warnings and not record.flags
+    assert record.start_time == (None if format in ("PEER", "Iran BHRC", "ITACA 1", "USC") else START)
+    if format not in ("PEER", "ITACA 1", "SESAME SAF"):
+        assert record.event.magnitude == 6.1
         assert record.distance_km == approx(55.6, abs=0.1)  # half a degree of latitude
 
 
-@pytest.mark.parametrize("format", AGENCY_TEXTS)
+@pytest.mark.parametrize("format", TEXTS)
 def test_a_file_cut_anywhere_is_refused_or_reported(format):
-    text = AGENCY_TEXTS[format].rstrip()
+    text = TEXTS[format].rstrip()
     whole = only_record({"file": text})
     for length in [*range(300, len(text), 37), *range(len(text) - 12, len(text))]:
         reading = read_files({"file": text[:length]})
         for each in reading.records:
             is_whole = all(np.array_equal(c.samples, whole[c.name].samples) for c in each.record.components)
-            assert is_whole or reading.warnings, text[length - 40 : length]
+            assert is_whole or reading.warnings or reading.skipped, text[length - 40 : length]
 
 
 @given(st.lists(st.integers(-9_999_999, 99_999_999), min_size=1))
@@ -143,28 +146,6 @@ def test_csmip_keeps_the_initial_velocity_and_turns_down_to_up():
 def test_channels_of_one_file_that_claim_one_direction_become_records_of_their_own():
     reading = read_files({"a": samples.csmip().replace(" 90 Deg", "360 Deg")})
     assert len({each.record.name for each in reading.records}) == 3
-
-
-def trace(values, channel="HNN", start_s=0.0, rate_hz=100.0, station="ABC"):
-    start = obspy.UTCDateTime(START) + start_s
-    stats = {
-        "network": "XX",
-        "station": station,
-        "channel": channel,
-        "starttime": start,
-        "sampling_rate": rate_hz,
-    }
-    return obspy.Trace(np.asarray(values), stats)
-
-
-def written(format, *traces):
-    buffer = io.BytesIO()
-    obspy.Stream(list(traces)).write(buffer, format=format)
-    return buffer.getvalue()
-
-
-def noise(count, seed=0):
-    return np.random.default_rng(seed).integers(-1000, 1000, count, dtype=np.int32)
 
 
 @pytest.mark.parametrize("rate_hz", [250, 49.9986, 60, 128])

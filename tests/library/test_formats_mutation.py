@@ -9,10 +9,12 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from support import format_agencies as more
 from support import format_samples as samples
+from support.data import DATA, needs_data
 from support.local import Local
 from yure.formats import export_records
 from yure.kinds.import_records.run import KIND, Import
@@ -49,7 +51,18 @@ def _export(format):
 
 # The first file of each is the one that is damaged.
 CASES = {
-    **{name: {"a": text.encode()} for name, text in samples.AGENCY_TEXTS.items()},
+    **{name: {"a": text.encode()} for name, text in (samples.AGENCY_TEXTS | more.MORE_TEXTS).items()},
+    "pairs": {"a": more.csmip_pairs().encode()},
+    "Fortran": {
+        "a": b"NS N=100 DT=0.01 (10F7.2) MAX=98\n"
+        + samples.fixed_lines(12 * samples.NS, "%7.2f", 10).encode()
+    },
+    "sized": {"a": ("100 0.01\n" + samples.fixed_lines(samples.NS, "%14.7E", 1)).encode()},
+    "side by side": {"a": re.sub(r"(?m)^(.+)$", r"\1,,\1", samples.table()).encode()},
+    "MATLAB": {"a": more.matlab(wave={"acc": samples.NS, "dt": 0.01, "unit": "gal"})},
+    "packed MATLAB": {"a": more.matlab(True, acc=samples.NS, dt=0.01)},
+    "WIN": {"a": more.win(more.noise(200).reshape(2, -1))},
+    "SAC": {"a": more.written("SAC", more.trace(more.noise(50), scale=0.1, cmpinc=90, cmpaz=0, stdp=9, o=1))},
     **{name: {"a": content} for name, content in _archives().items()},
     "table": {"a": samples.table("dt = 0.01\ntime_s,ns_gal,ew_gal,ud_gal").encode()},
     "spaced": {"a": samples.table("t ns ew ud\ns g g g", " ").replace(".", ",").encode("utf-16")},
@@ -87,11 +100,12 @@ def mutated(content, random):
     return content
 
 
-def check(case, random):
-    (name, content), *others = CASES[case].items()
+def check(case, random, files=None):
+    (name, content), *others = (files or CASES[case]).items()
     store = Local()
     ids = [store.add_file(*file) for file in [(name, mutated(content, random)), *others]]
     given = {"npy": {"unit": "g", "time_step_s": 0.01}, "StationXML": {"unit": "counts"}}.get(case, {})
+    given = {"unit": "gal"} if case in ("Fortran", "sized", "packed MATLAB", "SAC") else given
     plan = KIND.split(Import(files=ids, **given), store)
     outcomes = [KIND.run(part, store) for part in plan.parts]
     records = [record for outcome in outcomes for record in outcome.records]
@@ -108,3 +122,13 @@ def check(case, random):
 @given(random=st.randoms(use_true_random=True))
 def test_a_damaged_file_gives_a_record_or_a_refusal(case, random):
     check(case, random)
+
+
+@needs_data
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("folder", ["evt", "gcf"])
+@settings(max_examples=40)
+@given(random=st.randoms(use_true_random=True))
+def test_so_does_a_recorders_own(folder, random):
+    [path] = (DATA / "awkward" / folder).iterdir()
+    check(folder, random, {"a": path.read_bytes()})

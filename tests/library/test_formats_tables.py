@@ -4,11 +4,10 @@ import io
 import re
 
 import numpy as np
-import openpyxl
 import pytest
 from pytest import approx
 
-from support.format_samples import EW, NS, UD, npy, only_record, read_files, refusal, table
+from support.format_samples import EW, NS, UD, npy, only_record, read_files, refusal, table, workbook
 from yure.errors import InputError
 from yure.formats.tabular.cells import parse_number, read_sheet
 from yure.formats.text import decode_text
@@ -20,18 +19,6 @@ TWO_COLUMNS = "".join(f"{i / 100:g} {x:.3f}\n" for i, x in enumerate(NS))
 
 def decimal_commas(text):
     return text.replace(",", ";").replace(".", ",")
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -182,8 +169,8 @@ def test_missing_samples_are_a_flagged_gap(missing):
         (TWO_COLUMNS.replace("0 0.000", "0 #DIV/0!", 1), "Line 1 has '#DIV/0!'"),
         (TWO_COLUMNS.replace("0.5 ", "0.505 ", 1), "not evenly spaced: line 51"),
         (ONE_COLUMN + "12.3", "cut short in the middle of its last number"),
-        ("100\n" + ONE_COLUMN, "count of its samples"),
-        ("100 0.01\n" + ONE_COLUMN, "skip_rows: 1"),
+        ("100\n1940\n" + ONE_COLUMN, "count of its samples"),
+        ("1940 18\n" + ONE_COLUMN, "skip_rows: 1"),
         (table(""), "columns: {time: 1"),
         (table("t,ns,ns,ud"), "not plainly the components"),
         (table("Period (s),a,b,c"), "no waveform"),

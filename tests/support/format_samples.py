@@ -3,6 +3,7 @@
 import io
 
 import numpy as np
+import openpyxl
 
 from yure.formats.input_file import InputFile, Options
 from yure.formats.reading import read_sources
@@ -46,7 +47,7 @@ def record_of(time_step_s=0.01, name="made", **fields):
     return Record(name=name, time_step_s=time_step_s, components=components, **fields)
 
 
-def _lines(values, form, per_line):
+def fixed_lines(values, form, per_line):
     return "".join(
         "".join(form % value for value in values[at : at + per_line]) + "\n"
         for at in range(0, len(values), per_line)
@@ -74,7 +75,7 @@ def knet(gal=NS, direction="N-S", code="ABC001", record_time="2020/01/01 09:00:1
         "Memo.": "",
     }
     counts = np.rint(1000 * gal) + 5000  # with an offset of 5 gal
-    return "".join(f"{label:18}{value}\n" for label, value in header.items()) + _lines(counts, "%8d ", 8)
+    return "".join(f"{label:18}{value}\n" for label, value in header.items()) + fixed_lines(counts, "%8d ", 8)
 
 
 def nied_csv():
@@ -102,7 +103,7 @@ def jma():
 def peer(values=NS / 980.665, direction="360", content="ACCELERATION TIME SERIES IN UNITS OF G", old=False):
     size = f"{len(values)}    0.0100    NPTS, DT" if old else f"NPTS={len(values):7d}, DT=   .0100 SEC,"
     title = f"Nowhere, Japan, 1/2/2020, Pier 1, North Quay, {direction}"
-    return f"PEER NGA STRONG MOTION DATABASE RECORD\n{title}\n{content}\n{size}\n" + _lines(
+    return f"PEER NGA STRONG MOTION DATABASE RECORD\n{title}\n{content}\n{size}\n" + fixed_lines(
         values, "%15.7E", 5
     )
 
@@ -116,7 +117,7 @@ def esm():
         "DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS: 20191231_235955.000\nSAMPLING_INTERVAL_S: 0.010000\n"
         f"NDATA: {COUNT}\nSTREAM: HNN\nUNITS: cm/s^2\nBASELINE_CORRECTION: BASELINE REMOVED\n"
         "DATA_TYPE: ACCELERATION\nUSER5: \n"
-    ) + _lines(NS, "%.6f", 1)
+    ) + fixed_lines(NS, "%.6f", 1)
 
 
 def csmip():
@@ -129,18 +130,20 @@ def csmip():
             f"Chan  {number}: {direction}\n"
             "Hypocenter(USGS): 36.000N,140.000E, H=10km.   ML=6.1\n"
             f"{COUNT:6} points of accel data equally spaced at  .010 sec, in cm/sec2. (8f10.6)\n"
-            + _lines(gal, "%10.6f", 8)  # full fields, with no space between them
+            + fixed_lines(gal, "%10.6f", 8)  # full fields, with no space between them
             + f"{COUNT:6} points of veloc data equally spaced at  .010 sec, in cm/sec.  (8f10.7)\n"
-            + _lines(np.full(COUNT, 0.25), "%10.7f", 8)
+            + fixed_lines(np.full(COUNT, 0.25), "%10.7f", 8)
             + f"/&  ----------  End of data for channel  {number}  ----------\n"
         )
 
     return channel(1, "360 Deg", NS) + channel(2, " Down", -UD) + channel(3, " 90 Deg", EW)
 
 
-def cosmos():
+def cosmos(more_integers=None, more_reals=None):
     integers, reals = np.full(100, -999), np.full(100, -999.0)
-    for number, value in {1: 0, 2: 1, 3: 50, 40: 2019, 42: 12, 43: 31, 44: 23, 45: 59, 54: 360}.items():
+    for number, value in (
+        {1: 0, 2: 1, 3: 50, 40: 2019, 42: 12, 43: 31, 44: 23, 45: 59, 54: 360} | (more_integers or {})
+    ).items():
         integers[number - 1] = value
     # 2.5 microvolts a count and 2.4516625 V/g make 0.001 gal a count.
     for number, value in {
@@ -153,6 +156,7 @@ def cosmos():
         30: 55,
         42: 2.4516625,
         62: 10,
+        **(more_reals or {}),
     }.items():
         reals[number - 1] = value
     return (
@@ -160,29 +164,40 @@ def cosmos():
         "Record of Nowhere Earthquake of Tue Dec 31, 2019 23:59 UTC\nOrigin: 2019/12/31 23:59:00 UTC\n"
         "Statn No: 02-000001 Code:XX-ABC    USGS  Nowhere\nSta Chan   1:360 Deg (Rcrdr Chan  1) Location:\n"
         " 100 Integer-header values follow on  10 lines, Format= (10I8)\n"
-        + _lines(integers, "%8d", 10)
+        + fixed_lines(integers, "%8d", 10)
         + " 100 Real-header values follow on  20 lines, Format= (5F15.7)\n"
-        + _lines(reals, "%15.7f", 5)
+        + fixed_lines(reals, "%15.7f", 5)
         + '   1 Comment line(s) follow, each starting with a "|":\n| Synthetic\n'
         + f"{COUNT:8} raw accel.   pts, approx    1 secs, units=counts (50),Format=(10I8)\n"
-        + _lines(np.rint(1000 * NS), "%8d", 10)
+        + fixed_lines(np.rint(1000 * NS), "%8d", 10)
         + "End-of-data for Chan 1 acceleration\n"
     )
 
 
-def smc():
+def smc(more_integers=None):
     integers, reals = np.full(48, -32768), np.full(50, 1.7e38)
-    for number, value in {2: 2019, 3: 365, 4: 23, 5: 59, 6: 55, 13: 90, 14: 360, 16: 1, 17: COUNT}.items():
+    for number, value in {
+        2: 2019,
+        3: 365,
+        4: 23,
+        5: 59,
+        6: 55,
+        13: 90,
+        14: 360,
+        16: 1,
+        17: COUNT,
+        **(more_integers or {}),
+    }.items():
         integers[number - 1] = value
     for number, value in {2: 100, 3: 36, 4: 140, 6: 6.1, 11: 36.5, 12: 140}.items():
         reals[number - 1] = value
     return (
         "2 CORRECTED ACCELEROGRAM\n*\nABC0A\n     2019  12  31    2359 Nowhere\nMoment Mag=      6.1\n"
         "station = North Quay                     component=    360\n*\n*\n*\n*\n*\n"
-        + _lines(integers, "%10d", 8)
-        + _lines(reals, "%15.7E", 5)
+        + fixed_lines(integers, "%10d", 8)
+        + fixed_lines(reals, "%15.7E", 5)
         + "|Synthetic\n"
-        + _lines(NS, "%10.3f", 8)
+        + fixed_lines(NS, "%10.3f", 8)
     )
 
 
@@ -196,9 +211,9 @@ def geonet():
         "Uncorrected accelerogram 20191231_235900_ABC_20 GNS Science\nSite ABC      36 30 00S  140 00 00E\n"
         "Epicentre  36 00 00S 140 00 00E  Bearing N00E  Dist   55km  Depth   10km Mw 6.10\n"
         "Component N00E\nVelocity record unevaluated\nDisplacement record unevaluated\n"
-        + _lines(values[:40], "%8d", 10)
-        + _lines(values[40:], "%8.3f", 10)
-        + _lines(10 * NS, "%8.2f", 10)
+        + fixed_lines(values[:40], "%8d", 10)
+        + fixed_lines(values[40:], "%8.3f", 10)
+        + fixed_lines(10 * NS, "%8.2f", 10)
     )
 
 
@@ -209,6 +224,18 @@ def table(header="time_s,ns_gal,ew_gal,ud_gal", mark=","):
         + "\n"
         + "".join(mark.join([f"{t:.2f}", *(f"{x:.3f}" for x in row)]) + "\n" for t, *row in rows)
     )
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
 
 
 def npy(array):

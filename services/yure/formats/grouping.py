@@ -51,11 +51,9 @@ def sensor_sets(channels: list[Channel], max_samples: int, reading: FileReading)
     channels.clear()
     while groups:
         for sensor in _by_sensor(_with_shared_locations(groups.pop(), reading)):
-            series = [
-                whole
-                for pieces in grouped(sensor, lambda c: (c.direction, c.called))
-                for whole in _joined_runs(pieces, max_samples, reading)
-            ]
+            streams = grouped(sensor, lambda c: (c.direction, c.called) if c.continuous else None)
+            series = [whole for pieces in streams for whole in _joined_runs(pieces, max_samples, reading)]
+            del streams
             sensor.clear()
             for together in simultaneous(series, lambda channel: channel.span):
                 yield from _without_rivals(together, reading)

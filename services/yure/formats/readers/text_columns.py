@@ -13,14 +13,7 @@ from yure.formats.archives import is_npz, zip_names
 from yure.formats.input_file import Channel, Format, InputFile, Recording
 from yure.formats.labels import FIRST, parse_unit
 from yure.formats.tabular.arrays import array_grids, numpy_arrays
-from yure.formats.tabular.grid import (
-    SampleGrid,
-    column_grid,
-    read_whole_sheet,
-    tables_side_by_side,
-    warn_of_skipped_samples,
-    without_sizes,
-)
+from yure.formats.tabular.grid import SampleGrid, column_grid
 from yure.formats.tabular.headings import NO_WAVEFORM, Heading, split_file_name
 from yure.formats.tabular.matlab import matlab_arrays
 from yure.formats.tabular.roles import (
@@ -36,6 +29,12 @@ from yure.formats.tabular.titles import (
     stated_step,
     stated_unit,
     title_warnings,
+)
+from yure.formats.tabular.whole_sheet import (
+    read_whole_sheet,
+    tables_side_by_side,
+    warn_of_skipped_samples,
+    without_sizes,
 )
 from yure.formats.tabular.wrapped import says_it_is_wrapped, wrapped_grid
 from yure.formats.timing import time_axis
@@ -93,7 +92,10 @@ def _channels(
         samples[places] = _without_fillers(column.values, source)
         first = _first_values(columns, heading) if is_one_record else {}
         is_component = is_one_record and (not suffix or (len(motions) == 1 and column.direction))
-        own_name = name if is_component else f"{name} {suffix if is_one_record else heading.text}"
+        is_named = not is_one_record or (
+            len(motions) == 1 and heading.text and not heading.text.lower().startswith("acc")
+        )
+        own_name = name if is_component else f"{name} {heading.text if is_named else suffix}"
         place = source.path if len(motions) > 1 or suffix else source.folder
         recording = Recording(
             name=own_name, key=f"{place} {own_name.casefold()}", time_step_s=step, raw_is_known=False

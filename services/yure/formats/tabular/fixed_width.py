@@ -8,7 +8,7 @@ from itertools import pairwise
 from yure.formats.tabular.cells import parse_number, sample_lines
 
 _NUMERIC_LINE = re.compile(r"[ \t.+\-eEdD]*+\d[ \t\d.+\-eEdD]*+")
-_BETWEEN_SIGNS = re.compile(r"[-+]?(?:[\d.]++(?:[eEdD][-+]?\d++)?|\S)")
+_BETWEEN_SIGNS = re.compile(r"[-+]?(?:[\d.]++(?:[eEdD][-+]?(?:\d\d(?=\d*+\.)|\d++))?|\S)")
 _TOUCHING = re.compile(r"[\d.][-+]|\.[\deEdD+-]*+\.")
 _LONE_SIGN = re.compile(r"(?<!\S)([-+]) +(?=[\d.])")
 _FORMAT = re.compile(

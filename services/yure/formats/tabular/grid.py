@@ -1,9 +1,8 @@
-"""A sheet's tables, each as one array of numbers with the rows of words above it."""
+"""A table as one array of numbers, with the rows of words above it."""
 
 import math
 import re
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +11,8 @@ from yure.errors import InputError
 from yure.formats.input_file import LONGEST_LINE, InputFile
 from yure.formats.readers.fields import refuse_cut_ending
 from yure.formats.tabular.cell_values import WORD, CellValues
-from yure.formats.tabular.cells import read_sheet, text_sheet
-from yure.formats.tabular.fixed_width import separated, stated_format
-from yure.formats.tabular.headings import is_time_heading
 from yure.formats.tabular.titles import stated_count, stated_step
+from yure.formats.tabular.whole_sheet import WholeSheet, read_whole_sheet
 from yure.formats.text import plain
 from yure.record import Floats
 
@@ -34,109 +31,6 @@ class SampleGrid:
     @property
     def titles(self) -> str:
         return "\n".join(" ".join(row)[:LONGEST_LINE] for row in self.above)
-
-
-@dataclass(frozen=True)
-class WholeSheet:
-    """Every row that is not empty. A cell is a number, NaN if it is missing, or `WORD`."""
-
-    source: InputFile
-    values: Floats
-    lines: NDArray[np.int64]
-    cells: CellValues
-    skip_rows: int
-    first_column: int = 0  # of `values`, in the file
-    sizes: str = ""  # a title made of a first line that held the count and the step
-
-    def row_words(self, row: int) -> list[str]:
-        words = self.cells.words.get(self.lines[row], [])
-        return [plain(word[:LONGEST_LINE]) for word in words[: self.first_column + self.values.shape[1]]]
-
-    def rows_above(self, row: int) -> list[list[str]]:
-        rows = map(self.row_words, range(min(row, 5000)))
-        return [[self.sizes], []] * bool(self.sizes) + [
-            words
-            for words in rows
-            if not re.fullmatch(r"[-=_+|#*]*", "".join(words))  # no rules
-        ]
-
-
-def read_whole_sheet(source: InputFile, skip_rows: int) -> WholeSheet:
-    options = source.options
-    if source.start.startswith(b"PK"):
-        sheet = read_sheet(source.content, decimal=options.decimal, sheet=options.sheet)
-    else:
-        stated = stated_format(source.head[:2000])
-        sheet = text_sheet(separated(source.text, stated.width if stated else None), options.decimal)
-    cells = CellValues(sheet.decimal)
-    values, lines = cells.convert(sheet.rows)
-    if not (np.isfinite(values) & (lines > skip_rows)[:, None]).any():
-        if np.isfinite(values).any():
-            raise InputError(f"skip_rows: {skip_rows} leaves none of its numbers.")
-        raise InputError("It is in no format that yure reads: it has no header that we know, and no numbers.")
-    return WholeSheet(source, values, lines, cells, skip_rows)
-
-
-def without_sizes(sheet: WholeSheet) -> WholeSheet:
-    """With a first line such as `11800 0.005`, or a line for each of the two, turned into a title."""
-    values = sheet.values
-    bare = np.flatnonzero(np.isfinite(values).any(axis=1) & ~(values == WORD).any(axis=1))
-    for taken in (2, 1):
-        top, body = values[bare[:taken]], bare[taken:]
-        numbers = top[np.isfinite(top)].tolist()
-        counts, steps = [x for x in numbers if x >= 8 and x % 1 == 0], [x for x in numbers if 0 < x <= 0.5]
-        if len(body) < 2 or len(counts) != 1 or len(steps) > 1 or len(numbers) != len(counts + steps):
-            continue
-        total, width = np.isfinite(values[body]).sum(), np.isfinite(values[body[0]]).sum()
-        fits = counts[0] in (len(body), total) or (width > 2 and counts[0] == total / 2)
-        # A count that is wrong is still no sample, if it stands far beyond the numbers under it.
-        under = values[body, np.isfinite(values[body[0]]).argmax()]
-        stands_out = taken == 1 and steps and counts[0] > 20 * abs(under[:20]).max()
-        if (fits and (steps or (under % 1 > 0).any())) or stands_out:
-            kept = np.setdiff1d(np.arange(len(values)), bare[:taken])
-            sizes = f"NPTS = {counts[0]:.0f}" + "".join(f", DT = {step!r}" for step in steps)
-            return replace(sheet, values=values[kept], lines=sheet.lines[kept], sizes=sizes)
-    return sheet
-
-
-def warn_of_skipped_samples(sheet: WholeSheet) -> None:
-    """However `skip_rows` came to be given, it never takes samples away in silence."""
-    skipped = sheet.values[sheet.lines <= sheet.skip_rows]
-    numbers = np.isfinite(skipped)
-    rows = numbers.sum(axis=1) > (skipped == WORD).sum(axis=1)
-    if rows.any():
-        lines = sheet.lines[: len(rows)][rows]
-        which = (
-            f"line {lines[0]}" if len(lines) == 1 else f"{len(lines):,} lines from {lines[0]} to {lines[-1]}"
-        )
-        sheet.source.notes.append(
-            f"skip_rows left out {which}, with numbers up to {abs(skipped[rows][numbers[rows]]).max():g} "
-            "that look like samples. If they are, skip fewer rows."
-        )
-
-
-def tables_side_by_side(sheet: WholeSheet) -> list[WholeSheet]:
-    """A table starts at a rising column that has an empty one before it, or that is headed as time."""
-    values = sheet.values
-    filled = np.isfinite(values).sum(axis=0)
-    starts = [0]
-    for column in np.flatnonzero(filled > 2).tolist():
-        rows = np.flatnonzero(np.isfinite(values[:, column]))
-        if (filled[starts[-1] : column] > 2).sum() < 2 or not (filled[column + 1 : column + 2] > 2).any():
-            continue
-        headed = (sheet.row_words(row)[column : column + 1] for row in range(max(rows[0] - 2, 0), rows[0]))
-        is_time = any(is_time_heading(word) for words in headed for word in words)
-        if (is_time or not filled[column - 1]) and (np.diff(values[rows, column]) > 0).mean() > 0.98:
-            starts.append(column)
-    if len(starts) == 1:
-        return [sheet]
-    tables = []
-    for start, end in pairwise([*starts, values.shape[1]]):
-        cells = ~np.isnan(values[:, start:end])
-        rows, columns = (1 + np.flatnonzero(cells.any(axis=axis))[-1] for axis in (1, 0))
-        part = values[:rows, start : start + columns]
-        tables.append(replace(sheet, values=part, lines=sheet.lines[:rows], first_column=start))
-    return tables
 
 
 def column_grid(sheet: WholeSheet) -> SampleGrid:
@@ -161,7 +55,8 @@ def column_grid(sheet: WholeSheet) -> SampleGrid:
             break
         first -= 1  # a missing first sample is no title
     are_whole = not (values[first:last, used] % 1 > 0).any()
-    if first and lines[first - 1] > skip_rows and _may_be_sample(sheet.cells, lines[first - 1], are_whole):
+    is_sample = first and _may_be_sample(sheet.cells, lines[first - 1], are_whole)
+    if is_sample and lines[first - 1] > skip_rows and not sheet.sizes:
         line = lines[first - 1]
         source.notes.append(
             f"Line {line}, {' '.join(sheet.cells.words[line])!r:.40}, holds a number but was read as a "
@@ -190,7 +85,7 @@ def sample_rows(
 
     def is_damaged(row: int) -> bool:
         cells = np.count_nonzero(~np.isnan(values[row, used]))
-        return bool(wordy[row] and all(map(_MEANT_AS_NUMBER.fullmatch, words(row)))) or (
+        return bool(wordy[row] and not sheet.sizes and all(map(_MEANT_AS_NUMBER.fullmatch, words(row)))) or (
             cells == used.sum() > 3 and len(words(row)) == 1 and bool(re.search(r"\d", words(row)[0]))
         )
 

@@ -103,9 +103,10 @@ def stated_order(titles: str, count: int) -> list[Direction] | None:
 
 def title_warnings(titles: str, columns: Sequence[Floats], unit: Unit | None) -> Iterator[str]:
     """Of a stated peak that no column has, and of a stated scale. The samples are in `unit`."""
-    peaks = [float(np.fmax.reduce(abs(x - offset))) for x in columns for offset in (0, np.nanmean(x))]
+    known = (column[~np.isnan(column)] for column in columns) if _PEAK.search(titles) else ()
+    peaks = [float(abs(x - offset).max()) for x in known if x.size for offset in (0, x.mean())]
     doubts = []
-    for match in _PEAK.finditer(titles):
+    for match in _PEAK.finditer(titles if peaks else ""):
         own = find_unit(match[1] or "") or find_unit(match[3].rstrip("."))
         is_other = re.match(r"(?i)hz|s$|sec|%|km", match[1] or match[3])
         if is_other or (own and (not unit or own.measure != unit.measure)):

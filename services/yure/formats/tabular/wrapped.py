@@ -5,8 +5,9 @@ import numpy as np
 from yure.errors import InputError
 from yure.formats.tabular.cell_values import WORD
 from yure.formats.tabular.fixed_width import stated_format
-from yure.formats.tabular.grid import SampleGrid, WholeSheet, sample_rows
+from yure.formats.tabular.grid import SampleGrid, sample_rows
 from yure.formats.tabular.titles import stated_count
+from yure.formats.tabular.whole_sheet import WholeSheet
 from yure.formats.timing import rises
 from yure.record import Floats
 
@@ -38,6 +39,12 @@ def wrapped_grid(sheet: WholeSheet) -> SampleGrid:
     body, lines = values[first:last, np.isfinite(values[first:last]).any(axis=0)], sheet.lines[first:last]
     grid = SampleGrid(body, lines, [1], sheet.rows_above(first))
     _refuse_uneven_lines(grid)
+    for row in np.flatnonzero(2 * numeric[:first].sum(axis=1) >= np.maximum(body.shape[1], 5))[-1:]:
+        if np.mean(values[row, numeric[row]] % 1 > 0) > 0.5 or not (body % 1 > 0).any():
+            notes.append(
+                f"Line {sheet.lines[row]} is mostly numbers, but was read as a title. Mend it if they are "
+                "samples."
+            )
     body = _without_line_numbers(body, notes)
     series = body.ravel()[: np.flatnonzero(~np.isnan(body.ravel()))[-1] + 1]
     lines = np.repeat(lines, body.shape[1])[: series.size]

@@ -9,9 +9,10 @@ from pydantic import AwareDatetime, Field, model_validator
 
 from yure.formats.readers.fields import event_of
 from yure.formats.readers.placing import level_at
-from yure.kinds.core.kind import Name, NonNegative, Parameters, Positive
+from yure.kinds.core.kind import Name, NonNegative, Parameters
+from yure.kinds.shared.soil import LayerParameters, layers_period_s
 from yure.record import GroundClass, Record
-from yure.site.ground_classes import ground_class, ground_period_s
+from yure.site.ground_classes import ground_class
 
 
 class PlaceFacts(Parameters):
@@ -40,13 +41,6 @@ class EventFacts(PlaceFacts):
         return self
 
 
-class LayerFacts(Parameters):
-    thickness_m: Annotated[Positive, Field(le=10_000)]
-    """Of the layer."""
-    vs_m_s: Annotated[float, Field(ge=1, le=10_000)]
-    """Its shear-wave velocity."""
-
-
 class StationFacts(PlaceFacts):
     """A station. What is left out stays as the file has it."""
 
@@ -64,8 +58,8 @@ class StationFacts(PlaceFacts):
     """1, 2 or 3, as in Japan's specifications for highway bridges."""
     ground_period_s: Annotated[NonNegative, Field(le=20)] | None = None
     """T_G, which gives the class."""
-    soil_profile: Annotated[list[LayerFacts], Field(max_length=500)] | None = None
-    """The layers above the engineering bedrock, which give T_G and the class."""
+    soil_profile: Annotated[list[LayerParameters], Field(max_length=500)] | None = None
+    """Layers from the top, for T_G, the class and `site_response`. A half-space has no thickness."""
 
     @model_validator(mode="after")
     def _one_ground(self) -> "StationFacts":
@@ -82,7 +76,7 @@ class StationFacts(PlaceFacts):
     def period_s(self) -> float | None:
         if (layers := self.soil_profile) is None:
             return self.ground_period_s
-        return ground_period_s([layer.thickness_m for layer in layers], [layer.vs_m_s for layer in layers])
+        return layers_period_s(layers)
 
 
 def with_event(record: Record, facts: EventFacts) -> Record:
@@ -101,6 +95,7 @@ def with_station(record: Record, facts: StationFacts) -> Record:
     given = {name: value for name, value in facts if value is not None and name != "soil_profile"}
     if facts.period_s is not None:
         given |= {"ground_period_s": facts.period_s, "ground_class": ground_class(facts.period_s)}
+        given["soil_profile"] = tuple(layer.written for layer in facts.soil_profile or ())
     elif facts.ground_class not in (None, record.station.ground_class):
         given["ground_period_s"] = None
     name = record.name
