@@ -163,13 +163,18 @@ def test_unusable_records_sink_no_others(local):
     "change",
     [
         {"origin": "processed"},
-        {"name": "copy", "station": Station()},
         {"name": "copy", "quantity": "velocity", "components": (Component("ns", burst(3)),)},
     ],
 )
-def test_one_recording_twice_is_warned_of(local, change):
+def test_one_recording_counts_once(local, change):
     records = region()
-    warnings = fit_records(local, [*records, replace(records[0], **change)]).warnings
+    result = fit_records(local, [*records, replace(records[0], **change)])
+    assert result.items == fit_records(local, records).items and "counts once" in result.warnings[0]
+
+
+def test_a_copy_that_has_lost_its_station_is_warned_of(local):
+    records = region()
+    warnings = fit_records(local, [*records, replace(records[0], name="copy", station=Station())]).warnings
     assert "more than once, and counts each time: S0 day 1 with " in warnings[0]
 
 

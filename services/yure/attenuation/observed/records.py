@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from warnings import warn
 
 import numpy as np
 
 from yure.attenuation.events import event_labels
 from yure.attenuation.measure import SPECTRAL, Measure
+from yure.attenuation.observed.namesakes import namesake_warnings
 from yure.attenuation.observed.observations import Observations
 from yure.attenuation.observed.tables import table_variables
 from yure.attenuation.observed.variables import Variables, parsed
@@ -22,7 +24,8 @@ from yure.measures import (
     significant_duration_s,
 )
 from yure.measures.common import at_right_angles
-from yure.record import Event, Floats, Header, Record
+from yure.record import Event, Floats, Header, Record, RecordEntry
+from yure.sensors import entry_of, repeat_warnings, repeats, sensor_names
 from yure.signal.integration import filtered_motion, usable_motion
 from yure.signal.oscillator import Response, rotated_peak
 from yure.signal.processing import ground_acceleration
@@ -44,6 +47,7 @@ class RecordValues:
     record_id: str
     name: str
     event: Event
+    entry: RecordEntry
     columns: dict[str, Cell]
     values: dict[str, Floats]  # by component; one for each period
 
@@ -52,7 +56,6 @@ class RecordValues:
         station, event, distance_km = record.station, record.event, record.distance_km
         known = distance_km is not None and event.depth_km is not None
         columns: dict[str, Cell] = {
-            "station": station.code and station.code + " borehole" * (record.sensor == "borehole"),
             "magnitude": event.magnitude,
             "distance_km": distance_km,
             "depth_km": event.depth_km,
@@ -76,7 +79,14 @@ class RecordValues:
                 float(outline_km),
             )
             columns["fault_depth_km"] = float(np.mean([plane.centre_depth_km for plane in event.fault]))
-        return cls(record_id=record.id, name=record.name, event=event, columns=columns, values=values)
+        return cls(
+            record_id=record.id,
+            name=record.name,
+            event=event,
+            entry=entry_of(record),
+            columns=columns,
+            values=values,
+        )
 
 
 def read_record(
@@ -136,10 +146,12 @@ def _series(record: Record, name: str, measure: Measure, low_cut_hz: float | Non
 def readings_table(readings: Sequence[RecordValues]) -> Table:
     """A row for each component of each reading, with its earthquake."""
     events = event_labels([reading.event for reading in readings])
+    sensors = sensor_names([reading.entry for reading in readings])
     rows = [
         {"row": f"{reading.name} {component}".strip(), "record": reading.record_id, "event": event}
+        | {"station": sensor}
         | reading.columns
-        for reading, event in zip(readings, events, strict=True)
+        for reading, event, sensor in zip(readings, events, sensors, strict=True)
         for component in reading.values
     ]
     return Table(name="the records", columns={name: [row[name] for row in rows] for name in rows[0]})
@@ -184,7 +196,10 @@ def observe_records(records: Iterable[Record], *, measure: Measure | None = None
     readings = [read_record(record, measure, periods_s) for record in records]
     if not readings:
         raise InputError("There are no records to observe.")
-    return observe_readings(readings, measure, periods_s)[0]
+    again = repeats(entries := [reading.entry for reading in readings])
+    for message in repeat_warnings(entries, again):
+        warn(message, stacklevel=2)
+    return observe_readings([r for i, r in enumerate(readings) if i not in again], measure, periods_s)[0]
 
 
 def inconsistencies(observations: Observations) -> list[str]:
@@ -192,7 +207,7 @@ def inconsistencies(observations: Observations) -> list[str]:
     and of text in the rows' condition that no row has."""
     events, stations = observations.labels("event"), observations.labels("station")
     magnitudes = observations.numbers("magnitude")
-    warnings = []
+    warnings = namesake_warnings(observations.variables) if observations.records is None else []
     if condition := observations.variables.condition:
         everything = Variables.of(observations.variables.tables, observations.variables.roles)
         for name, word in parsed(condition).words:
@@ -225,9 +240,10 @@ def copies(records: Sequence[tuple[Header, Hashable]]) -> list[str]:
     first: dict[Hashable, int] = {}
     pairs = []
     events = event_labels([header.event for header, _ in records])
-    for i, ((header, samples), event) in enumerate(zip(records, events, strict=True)):
+    sensors = sensor_names([header for header, _ in records])
+    for i, ((header, samples), event, sensor) in enumerate(zip(records, events, sensors, strict=True)):
         when = event or header.start_time or header.event.magnitude
-        place = (code, when) if (code := header.station.code) else (header.name, when, header.distance_km)
+        place = (sensor, when) if sensor else (header.name, when, header.distance_km)
         if (earliest := min(first.setdefault(key, i) for key in ((*place, header.sensor), samples))) < i:
             pairs.append(f"{records[earliest][0].name} with {header.name}")
     return [

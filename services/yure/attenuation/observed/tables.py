@@ -8,6 +8,7 @@ import numpy as np
 
 from yure.attenuation.measure import Measure
 from yure.attenuation.observed.expression import quoted
+from yure.attenuation.observed.namesakes import by_sensor
 from yure.attenuation.observed.observations import Observations, class_numbers
 from yure.attenuation.observed.variables import Faults, Variables
 from yure.errors import InputError
@@ -44,6 +45,7 @@ def table_variables(
     variables = Variables.of(
         tables, roles | {r: text for r, text in columns.items() if r not in _COORDINATES[2:]}
     )
+    variables = by_sensor(variables)
     if keep is not None:
         variables = replace(variables, condition=(condition := variables.checked(keep)))
         variables = variables.where(variables.numbers(condition) != 0)

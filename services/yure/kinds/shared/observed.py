@@ -1,5 +1,6 @@
 """The data of the kinds that fit and score regional models: records, or tables."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, ClassVar, Literal, Self, TypeVar
@@ -25,11 +26,12 @@ from yure.kinds.core.kind import Parameters, Store, each_usable
 from yure.kinds.core.references import Records, Tables
 from yure.kinds.shared.models import Periods
 from yure.record import Header, Record
+from yure.sensors import LEVEL_WORDS, entry_of, repeat_warnings, repeats
 from yure.signal.integration import RAW_LOW_CUT_HZ
 
 T = TypeVar("T")
 Text = Annotated[str, Field(min_length=1, max_length=500, coerce_numbers_to_str=True)]
-SensorChoice = Literal["surface", "borehole", "both"]
+SensorChoice = Literal["surface", "borehole", "structure", "both"]
 
 
 class Columns(Parameters):
@@ -102,7 +104,7 @@ class Observed(Parameters):
     component: Combination | None = None
     """How a record's horizontals count. The paper's `each`, two observations, is a fit's default."""
     sensor: SensorChoice | None = None
-    """Which records count. By default, those at the surface, unless all are from boreholes."""
+    """Which records count. By default those at the surface, if any are. `both` adds the boreholes to them."""
     low_cut_hz: Annotated[float, Field(ge=0.005, le=2)] | None = None
     """The filter before integrating to `pgv` or `pgd`. By default 0.1 Hz, and for raw records only."""
 
@@ -168,19 +170,25 @@ def each_record(
 ) -> list[T]:
     """`work` on the records of the sensors asked for, loaded one at a time."""
     entries = store.entries(records.ids)
-    wanted = sensor or ("surface" if any(entry.sensor == "surface" for entry in entries) else "borehole")
-    ids = [entry.id for entry in entries if wanted in ("both", entry.sensor)]
-    if sensor is None and len(ids) < len(entries):
-        count = len(entries) - len(ids)
-        notes.warnings.append(
-            f"Left out {count} borehole record{'s' * (count > 1)}; `sensor` chooses otherwise."
+    wanted = sensor or next(level for level in LEVEL_WORDS if any(e.sensor == level for e in entries))
+    if sensor is None:
+        others = Counter(entry.sensor for entry in entries if entry.sensor != wanted)
+        notes.warnings.extend(
+            f"Left out {count} {level} record{'s' * (count > 1)}; `sensor` chooses otherwise."
+            for level, count in others.items()
         )
+        if wanted == "structure":
+            notes.warnings.append("All the records are from structures, so the result is not of the ground.")
+    levels = ("surface", "borehole") if wanted == "both" else (wanted,)
+    entries = [entry for entry in entries if entry.sensor in levels]
+    again = repeats(entries)
+    notes.warnings.extend(repeat_warnings(entries, again))
+    ids = [entry.id for index, entry in enumerate(entries) if index not in again]
     counted: list[tuple[Header, Hashable]] = []
 
     def work_and_count(record: Record) -> T:
         result = work(record)
-        header = Header(**{name: getattr(record, name) for name in Header.__dataclass_fields__})
-        counted.append((header, fingerprint(record)))
+        counted.append((entry_of(record), fingerprint(record)))
         return result
 
     results = list(each_usable(store, ids, work_and_count, notes.skipped))
