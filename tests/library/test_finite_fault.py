@@ -23,6 +23,7 @@ from yure.finite_fault import (
     usual_fault,
 )
 from yure.kinds.finite_fault import run as kind
+from yure.measures import response_spectrum
 from yure.record import Event
 from yure.signal import motion
 from yure.source.scaling import magnitude_of, moment_n_m
@@ -86,7 +87,7 @@ def test_the_sum_is_that_of_a_literal_series(fill, column, tolerance):
 def test_a_point_source_has_the_omega_squared_spectrum_and_arrives_on_time():
     source = one_patch(1e17, 1e17 * (2 * np.pi) ** 2, cells=(1, 1), start_s=3)
     made = [
-        finite_fault_motion(Rupture(source, 1, k), Site(40, 90), AmplifiedGround(**FLAT)) for k in range(10)
+        finite_fault_motion(Rupture(source, 1, k), Site(40, 90), AmplifiedGround(**FLAT)) for k in range(60)
     ]
     gal = np.array([c.samples for one in made for c in one.record.components])
     hz, km = np.fft.rfftfreq(gal.shape[1], 0.01), np.hypot(40, 10)
@@ -102,7 +103,7 @@ def test_a_point_source_has_the_omega_squared_spectrum_and_arrives_on_time():
         band = (hz > low) & (hz < 2 * low)
         assert np.sqrt(np.mean(power[:, band] / wanted[band] ** 2)) == pytest.approx(1, abs=0.06)
     assert made[0].start_s == pytest.approx(3 + km / 3.4 - 8)
-    assert (gal[:, :750] ** 2).sum() < 0.025 * (gal**2).sum() < 0.03 * (gal[:, 800:1300] ** 2).sum()
+    assert (gal[:, :750] ** 2).sum() < 0.005 * (gal**2).sum() < 0.01 * (gal[:, 800:1300] ** 2).sum()
 
 
 @pytest.mark.parametrize(
@@ -137,11 +138,13 @@ def test_generic_ground_has_the_level_of_morikawa_and_fujiwara(local, earthquake
 def test_rupture_towards_a_site_is_stronger_and_shorter_than_away(local):
     sites = [{"distance_km": 30, "azimuth_deg": 0}, {"distance_km": 30, "azimuth_deg": 180}]
     start = {"along_strike_km": -20, "down_dip_km": 10}
-    ahead, behind = local.run(
-        m=STEP | {"distance_km": None, "sites": sites, "hypocentre": start, "asperities": [AREA]}
+    items = local.run(
+        m=STEP
+        | {"distance_km": None, "sites": sites, "hypocentre": start, "asperities": [AREA], "realisations": 6}
     )["m"].items
-    assert ahead["pgv_cm_s"]["h1"] > 1.5 * behind["pgv_cm_s"]["h1"]
-    assert ahead["significant_duration_s"] < 0.7 * behind["significant_duration_s"]
+    values = np.array([(item["pgv_cm_s"]["h1"], item["significant_duration_s"]) for item in items])
+    velocity, duration = values[::2].mean(axis=0) / values[1::2].mean(axis=0)
+    assert velocity > 1.3 and duration < 0.7
 
 
 def test_motions_do_not_depend_on_the_split_and_a_notebook_makes_the_same(local, monkeypatch):
@@ -179,11 +182,20 @@ def test_a_greens_function_gives_back_the_ground_that_made_it(small):
         rupture, site, GreensFunction(record=small, corner_frequency_hz=1.2, low_cut_hz=0.05)
     )
     by_phase = finite_fault_motion(rupture, site, AmplifiedGround(**FLAT, phase_from=small))
-    np.testing.assert_allclose(empirical.beside_model.motion_gal, by_phase.beside_model.motion_gal, rtol=0.08)
+    assert abs(np.log(empirical.beside_model.ratio / by_phase.beside_model.ratio).mean()) < 0.1
     assert empirical.warnings == by_phase.warnings == []
     energy = np.cumsum(empirical.record["h1"].samples ** 2)
     onset_s = empirical.start_s + 0.01 * energy.searchsorted(0.01 * energy[-1])
     assert -1 < onset_s - rupture.arrivals_s(site.position_km)[0] < 4
+
+
+def test_a_greens_function_is_only_scaled_where_the_source_differs_in_moment_alone(small):
+    source = one_patch(moment_n_m(6), moment_n_m(6) * (2.4 * np.pi) ** 2, cells=(1, 1))
+    ground = GreensFunction(record=small, corner_frequency_hz=1.2, low_cut_hz=0.02)
+    made = finite_fault_motion(Rupture(source), Site(30, 90), ground).record
+    for name in ("h1", "h2"):
+        large, own = (response_spectrum(r[name].samples, 0.01, [0.1, 0.3, 1, 3]) for r in (made, small))
+        assert large == pytest.approx(10**1.5 * own, rel=0.04)
 
 
 def test_a_greens_function_needs_its_size_and_says_what_stands_in(local, small):

@@ -28,6 +28,13 @@ _LARGE = {
 }  # fmt: skip
 
 
+def ground_level_of(vs30_m_s: float | None) -> GroundLevel | None:
+    """Whether a motion on such ground has soil in it already, where that is plain."""
+    if vs30_m_s is None or 300 <= vs30_m_s < 400:
+        return None
+    return "surface" if vs30_m_s < 300 else "bedrock"
+
+
 @cache
 def _generic_table() -> Floats:
     """Rows of frequency, and of a curve for each type. It is a calibration, not a soil profile."""
@@ -77,10 +84,6 @@ class GenericGround(_Phased):
         for name in ("vs30_m_s", "d1400_m"):
             if not (low := LIMITS[name][0]) <= getattr(self, name) <= (high := LIMITS[name][1]):
                 raise InputError(f"{name} is from {low} to {high}, not {getattr(self, name):g}.")
-
-    @property
-    def ground_level(self) -> GroundLevel | None:
-        return "surface" if self.vs30_m_s < 300 else "bedrock" if self.vs30_m_s >= 400 else None
 
     def gain(self, frequency_hz: Floats, source: SourceModel) -> Floats:
         table, (terms_hz, terms), logs = (

@@ -11,7 +11,7 @@ import scipy
 
 from yure.attenuation.yardstick import BesideModel, beside_model
 from yure.errors import InputError
-from yure.finite_fault.grounds import GenericGround, Ground
+from yure.finite_fault.grounds import GenericGround, Ground, ground_level_of
 from yure.finite_fault.recorded import GreensFunction
 from yure.finite_fault.rupture import Complexes, Rupture
 from yure.record import MAX_SAMPLES, Component, Event, Floats, Record, Station
@@ -105,7 +105,10 @@ def finite_fault_motion(
         envelope = _envelope(rupture, site, step)
         stream = int.from_bytes(hashlib.sha256(site.label.encode()).digest()[:8])
         noise = generator(rupture.seed, rupture.realisation, 1, stream).standard_normal((2, envelope.size))
-        factor, axes = _whitened(scipy.fft.rfft(envelope * noise, count), hz[1]), [("h1", None), ("h2", None)]
+        factor, axes = (
+            _whitened(scipy.fft.rfft(envelope * noise, count), hz[1], step * envelope @ envelope),
+            [("h1", None), ("h2", None)],
+        )
     shift_s = start_s + (wave.lead_s if wave else 0)
     summed = rupture.displacement_spectrum(site.position_km, hz.size, hz[1], shift_s)
     cm = scipy.fft.irfft(factor * (summed * ground.gain(hz, source) / step), count)
@@ -117,7 +120,7 @@ def finite_fault_motion(
         name=f"{site.label} r{rupture.realisation}",
         time_step_s=step,
         origin="generated",
-        ground_level=generic.ground_level if generic else None,
+        ground_level=ground_level_of(generic.vs30_m_s if generic else None),
         station=Station(
             code=site.name or None,
             vs30_m_s=generic.vs30_m_s if generic else None,
@@ -179,9 +182,13 @@ def _envelope(rupture: Rupture, site: Site, time_step_s: float) -> Floats:
     )
 
 
-def _whitened(spectra: Complexes, step_hz: float) -> Complexes:
-    """Divided by the root of their smoothed power. Dividing bin by bin would spread the shaking in time."""
-    reach = int(_PARZEN_REACH_HZ / step_hz)
-    lobe = np.sinc(np.arange(-reach, reach + 1) * step_hz / _PARZEN_REACH_HZ) ** 4
+def _whitened(spectra: Complexes, step_hz: float, lasting_s: float = math.inf) -> Complexes:
+    """Divided by the root of their smoothed power. Dividing bin by bin would spread the shaking in time.
+
+    The spectrum of a brief wave is smooth already, so it needs a wider window than the usual 0.05 Hz.
+    """
+    reach_hz = max(_PARZEN_REACH_HZ, 1 / lasting_s)
+    reach = int(reach_hz / step_hz)
+    lobe = np.sinc(np.arange(-reach, reach + 1) * step_hz / reach_hz) ** 4
     power = scipy.ndimage.convolve1d(spectra.real**2 + spectra.imag**2, lobe / lobe.sum(), mode="mirror")
     return spectra / np.sqrt(power + 1e-300)

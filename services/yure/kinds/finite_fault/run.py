@@ -39,7 +39,11 @@ def split(parameters: FiniteFaultParameters, store: Store) -> Plan[FiniteFaultPa
     if samples * len(sites) > JOB_SAMPLES:
         runs = list(pack(sites, lambda _: samples))
         parts = [part.model_copy(update={"sites": run}) for part in parts for run in runs]
-    return Plan(parts, warnings=[*source.warnings, *parameters.warnings()])
+    return Plan(
+        parts,
+        warnings=[*source.warnings, *parameters.warnings()],
+        samples=samples * max(len(sites), 1) * parameters.realisations,
+    )
 
 
 def run(parameters: FiniteFaultParameters, store: Store) -> Outcome:
