@@ -8,12 +8,13 @@ from pytest import approx
 from scipy import integrate
 
 from support.data import DATA, needs_data
-from support.regional import observed, shaking
+from support.regional import fit_table, observed, shaking, simulated
+from yure.attenuation import MORIKAWA_FUJIWARA_2013, ZHAO_2006
 from yure.batch.problems import InvalidBatch
 from yure.errors import InputError
 from yure.kinds.phase_synthesis.run import KIND
 from yure.matching import jra2017
-from yure.phase import NAKAO, PointSource, paper_synthesis, record_window
+from yure.phase import NAKAO, PointSource, paper_synthesis, phase_scenario, record_window
 from yure.phase.delay import BAND_CENTRES_HZ
 from yure.phase.synthesis import _minimum_phase, _ShapedNoise
 from yure.signal.filters import butterworth_gain
@@ -229,8 +230,8 @@ def test_doubts_are_warned_of(local, donor):
         ({"magnitude": 8.5, "distance_km": 300}, "extrapolated"),
         ({"magnitude": 6, "amplitude_from": donor}, "not scaled"),
         ({"duration_s": 30}, "cuts the shaking short"),
-        ({"magnitude": 7.8, "distance_km": 15}, "point source overstates"),
-        ({"ground_class": 3}, "amplitude is for rock"),
+        ({"magnitude": 7.8, "distance_km": 15, "source": {}}, "point source overstates"),
+        ({"ground_class": 3, "source": {}}, "amplitude is for rock"),
     ]:
         assert words in " ".join(synthesise(local, **paper, **more).warnings)
 
@@ -271,3 +272,57 @@ def test_a_lull_in_the_donor_loses_no_energy_without_a_word(local):
     [motion] = samples(local, synthesise(local, amplitude_from=donor))
     assert motion @ motion == approx(gal @ gal, rel=0.05)
     assert "weaker than the record" in synthesise(local, amplitude_from=donor, method="paper").warnings[0]
+
+
+def mean_sa(local, result, periods_s):
+    spectra = [response_spectrum(gal, 0.01, periods_s, response="sa") for gal in samples(local, result)]
+    return np.exp(np.log(spectra).mean(axis=0))
+
+
+@pytest.mark.parametrize(
+    ("given", "vs30"),
+    [({"earthquake_type": "intraslab", "ground_class": 3}, 170), ({"method": "paper", "vs30_m_s": 600}, 600)],
+)
+def test_the_default_amplitude_is_that_of_japanese_records(local, given, vs30):
+    periods_s = [0.05, 0.1, 0.3, 1, 3, 5]
+    result = synthesise(local, moment_magnitude=6.8, fault_distance_km=90, realisations=30, **given)
+    scenario = {
+        "magnitude": 6.8,
+        "distance_km": 90,
+        "earthquake_type": given.get("earthquake_type", "crustal"),
+    }
+    median = MORIKAWA_FUJIWARA_2013.predict(scenario | {"vs30_m_s": vs30}, periods_s=periods_s).median[:, 0]
+    assert mean_sa(local, result, periods_s) == approx(median / 1.25, rel=0.12)
+    assert "stands in" not in result.summaries[0]["amplitude"]["basis"]
+    assert local.figures("motions")[1]["layout"]["title"]["text"].endswith("the model's median")
+
+
+def test_what_stands_in_is_said_and_a_notebook_makes_the_same_motion(local):
+    result = synthesise(local, seed=3)
+    basis = result.summaries[0]["amplitude"]["basis"]
+    assert "JMA's magnitude stands in" in basis and "a usual fault around the hypocentre" in basis
+    made = phase_scenario(7, 100).realisation(3, 0)
+    assert (made.record.id, made.warnings) == (
+        result.items[0]["record_id"],
+        result.warnings,
+    ) and not made.warnings
+
+
+def test_the_amplitude_may_be_another_models_or_a_fit_of_peaks(local):
+    known = {"fault_distance_km": 90, "method": "paper", "realisations": 30}
+    zhao = ZHAO_2006.predict({"magnitude": 7, "distance_km": 90}, periods_s=[0.2, 2]).median[:, 0]
+    assert mean_sa(local, synthesise(local, amplitude_model="zhao_2006", **known), [0.2, 2]) == approx(
+        zhao, rel=0.12
+    )
+    model = fit_table(local, simulated(tau=0, phi_s2s=0, phi=0.001)).items[0]["model_id"]
+    peaks = [item["pga_gal"]["h1"] for item in synthesise(local, amplitude_model=model, **known).items]
+    assert np.median(peaks) == approx(10 * 10**3.5 * 130**-1.5, rel=0.15)
+    with pytest.raises(InvalidBatch, match="vs30_m_s is for a model's amplitude"):
+        synthesise(local, vs30_m_s=300, source={})
+
+
+def test_shaking_that_is_shorter_than_the_rupture_points_to_finite_fault(local):
+    assert "Use finite_fault" in " ".join(synthesise(local, magnitude=7.6, distance_km=5).warnings)
+    step = {"kind": "finite_fault", "moment_magnitude": 7.5, "distance_km": 5}
+    followed = local.run(motions=step)["motions"]
+    assert followed.items[0]["significant_duration_s"] > 15 and not followed.warnings

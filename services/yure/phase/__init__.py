@@ -2,6 +2,7 @@
 
 from yure.phase.delay import Delays, group_delay, measure_delays, record_window, running_spectrum
 from yure.phase.fitting import fit_delay_model
+from yure.phase.level import ModelAmplitude
 from yure.phase.measuring import record_delays
 from yure.phase.model import NAKAO, GroupDelayModel
 from yure.phase.regression import DelayObservation, fit_delays
@@ -14,6 +15,7 @@ __all__ = [
     "DelayObservation",
     "Delays",
     "GroupDelayModel",
+    "ModelAmplitude",
     "PointSource",
     "envelope_synthesis",
     "fit_delay_model",

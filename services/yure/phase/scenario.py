@@ -9,13 +9,17 @@ from typing import Literal
 import numpy as np
 
 from yure.errors import InputError, require_choice
+from yure.finite_fault.grounds import ground_level_of
 from yure.matching import TargetSpectrum
 from yure.matching.match import Misfit, require_range
+from yure.measures import significant_duration_s
 from yure.phase.delay import LEAST_ENERGY_SHARE, record_window
+from yure.phase.level import ModelAmplitude, levelled
 from yure.phase.model import NAKAO, GroupDelayModel, PredictedDelays
 from yure.phase.source import GENERIC_ROCK, PointSource
 from yure.phase.synthesis import (
     LOW_CUT_HZ,
+    PILOT_SEED,
     Amplitude,
     PhaseSynthesis,
     envelope_duration_s,
@@ -24,9 +28,10 @@ from yure.phase.synthesis import (
     paper_synthesis,
 )
 from yure.phase.target import matched_motion, target_amplitude
-from yure.record import COMPONENT_NAMES, Component, Event, GroundClass, Record, Station
+from yure.record import COMPONENT_NAMES, Component, EarthquakeType, Event, GroundClass, Record, Station
 from yure.signal.picking import pick_first_motion
 from yure.signal.random_streams import generator
+from yure.source.scaling import RUPTURE_SPEED_SHARE, SETTINGS, usual_fault
 
 PhaseMethod = Literal["envelope", "paper"]
 _LONGEST_S = 3600
@@ -54,7 +59,8 @@ class PhaseScenario:
     duration_s: float | None
     warnings: list[str]
     donor: Record | None = None
-    target: tuple[TargetSpectrum, tuple[float, float]] | None = None
+    target: tuple[TargetSpectrum, tuple[float, float]] | None = None  # that each motion is matched to
+    level: tuple[TargetSpectrum, tuple[float, float]] | None = None  # that they have on average
 
     @property
     def method_duration_s(self) -> float:
@@ -68,7 +74,25 @@ class PhaseScenario:
         method = envelope_synthesis if self.method == "envelope" else paper_synthesis
         distinct = {id(amplitude): amplitude for amplitude in self.amplitudes.values()}
         made = {i: method(a, self.delays, self.time_step_s, self.low_cut_hz) for i, a in distinct.items()}
+        if self.level:
+            made = {i: levelled(synthesis, *self.level) for i, synthesis in made.items()}
         return {name: made[id(amplitude)] for name, amplitude in self.amplitudes.items()}
+
+    @cached_property
+    def _brevity_warnings(self) -> list[str]:
+        synthesis, event = next(iter(self.syntheses.values())), self.event
+        pilots = (synthesis(generator(PILOT_SEED, 0, k, 2)) for k in range(9))
+        shaking_s = np.median([significant_duration_s(gal, self.time_step_s) for gal in pilots])
+        # A record or a target may be of either type, so the shorter fault is taken.
+        earthquake_type = event.earthquake_type or ("crustal" if self.level else "interface")
+        fault = usual_fault(event.moment_magnitude or event.magnitude or 0, earthquake_type)
+        breaking_s = fault.length_km / 2 / (RUPTURE_SPEED_SHARE * SETTINGS[earthquake_type].vs_km_s)
+        unless = "" if event.earthquake_type else ", or give earthquake_type if it is another"
+        return [
+            f"The motions shake for {shaking_s:.2g} s, but a usual {earthquake_type} fault of this "
+            f"magnitude, {fault.length_km:.0f} km long, takes {breaking_s:.0f} s to break even from its "
+            f"middle. Use finite_fault, whose motions last as long as the rupture{unless}."
+        ] * bool(shaking_s < 0.8 * breaking_s)  # 5-95% of the energy is not quite all of the shaking
 
     def realisation(self, seed: int = 1, number: int = 0) -> PhaseMotion:
         """The motion that a batch makes with the same seed, as that realisation."""
@@ -90,6 +114,7 @@ class PhaseScenario:
             origin="generated",
             event=self.event,
             station=self.station,
+            ground_level=ground_level_of(self.station.vs30_m_s),
             stated_distance_km=self.distance_km,
             components=tuple(components),
         )
@@ -100,14 +125,16 @@ class PhaseScenario:
             if not fit.within_tolerance
         ]
         warnings += [warning for synthesis in self.syntheses.values() for warning in synthesis.warnings]
-        return PhaseMotion(record=record, misfits=misfits, warnings=warnings)
+        return PhaseMotion(record=record, misfits=misfits, warnings=warnings + self._brevity_warnings)
 
 
 def phase_scenario(
     magnitude: float,
     distance_km: float,
-    amplitude: Record | TargetSpectrum | PointSource,
+    amplitude: ModelAmplitude | Record | TargetSpectrum | PointSource | None = None,
     *,
+    earthquake_type: EarthquakeType | None = None,
+    moment_magnitude: float | None = None,
     model: GroupDelayModel = NAKAO,
     depth_km: float | None = None,
     ground_class: GroundClass | None = None,
@@ -125,8 +152,10 @@ def phase_scenario(
     Args:
         magnitude: JMA's, for the published model.
         distance_km: From the epicentre.
-        amplitude: A record, whose Fourier amplitude is used unscaled; a response spectrum, which every
-            motion is matched to; or a source.
+        amplitude: A `ModelAmplitude`, the default; a record, whose Fourier amplitude is used unscaled; a
+            response spectrum, which every motion is matched to; or a `PointSource`.
+        earthquake_type: Crustal by default. It sets a model's level, and how long the fault takes to break.
+        moment_magnitude: Likewise. Without it, `magnitude` stands in.
         model: Of group delay; by default the published one.
         depth_km: Of the focus, for a model that uses it.
         ground_class: Chooses the model's relation for that class.
@@ -140,7 +169,8 @@ def phase_scenario(
     require_choice("method", method, PhaseMethod)
     delays = model.predict(magnitude, distance_km, depth_km=depth_km, ground_class=ground_class)
     names, warnings = sorted(components, key=COMPONENT_NAMES.index), list(delays.warnings)
-    donor = target = None
+    amplitude = amplitude or ModelAmplitude()
+    donor = target = level = None
     if isinstance(amplitude, Record):
         donor, amplitudes = amplitude, _donor_windows(amplitude, names, method, warnings)
         time_step_s = time_step_s or donor.time_step_s
@@ -155,6 +185,19 @@ def phase_scenario(
                 "spectrum at its full level. The vertical usually has a target, and so a step, of its own."
             )
         amplitudes = dict.fromkeys(names or ["h1"], target_amplitude(*target, 2 * float(delays.std_s.mean())))
+    elif "ud" in names:
+        raise InputError("A model or a source gives horizontal motion; take ud from a record or a target.")
+    elif isinstance(amplitude, ModelAmplitude):
+        spectrum = amplitude.spectrum(
+            magnitude, distance_km, depth_km, ground_class, earthquake_type or "crustal", moment_magnitude
+        )
+        shortest_s, longest_s = spectrum.period_range_s
+        level = (
+            spectrum,
+            (max(shortest_s, 4 * (time_step_s or 0.01)), min(longest_s, 0.7 / (low_cut_hz or LOW_CUT_HZ))),
+        )
+        warnings += spectrum.warnings
+        amplitudes = dict.fromkeys(names or ["h1"], target_amplitude(*level, 2 * float(delays.std_s.mean())))
     else:
         warnings += _source_warnings(amplitude, ground_class)
         amplitudes = dict.fromkeys(names or ["h1"], amplitude)
@@ -162,8 +205,16 @@ def phase_scenario(
         warnings.append("The model is of horizontal motion; the vertical is given the same delays.")
     warnings += _duration_warnings(delays, duration_s)
     scenario = PhaseScenario(
-        event=Event(magnitude=magnitude, depth_km=depth_km),
-        station=Station(ground_class=ground_class),
+        event=Event(
+            magnitude=magnitude,
+            depth_km=depth_km,
+            moment_magnitude=moment_magnitude,
+            earthquake_type=earthquake_type,
+        ),
+        station=Station(
+            ground_class=ground_class,
+            vs30_m_s=amplitude.vs30_m_s if isinstance(amplitude, ModelAmplitude) else None,
+        ),
         distance_km=distance_km,
         delays=delays,
         amplitudes=amplitudes,
@@ -174,6 +225,7 @@ def phase_scenario(
         warnings=warnings,
         donor=donor,
         target=target,
+        level=level,
     )
     own_s, step = scenario.method_duration_s, scenario.time_step_s
     if target:
@@ -240,7 +292,7 @@ def _source_warnings(source: PointSource, ground_class: GroundClass | None) -> I
     if (distance_km := source.hypocentral_distance_km) < 2 * source.radius_km:
         yield (
             f"The site is {distance_km:.0f} km from a source about {2 * source.radius_km:.0f} km across. A "
-            "point source overstates the motion so near; use a target, or the broadband kind."
+            "point source overstates the motion so near; use finite_fault."
         )
     if ground_class in (2, 3) and source.site_amplification is GENERIC_ROCK:
         yield "The amplitude is for rock, whatever the ground class: give source.site_amplification."

@@ -32,7 +32,7 @@ Amplitude = (
 LOW_CUT_HZ = 0.1
 _PILOTS, _ROUNDS = 20, 5  # motions in each round of calibrating an envelope
 _P_WAVE = 0.08  # of an envelope's peak
-_PILOT_SEED = 2**63  # beyond any that a user can give
+PILOT_SEED = 2**63  # beyond any that a user can give
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,6 +65,10 @@ class PhaseSynthesis:
         hz = scipy.fft.rfftfreq(self.transform_count, self.time_step_s)
         per_angular = np.append(0, 1 / (2j * np.pi * hz[1:]))
         return np.array([np.ones(hz.size), per_angular, per_angular**2])
+
+    def filtered(self, gain: Floats) -> "PhaseSynthesis":
+        """With every motion's spectrum multiplied by `gain`."""
+        return replace(self, draw=lambda random: gain * self.draw(random))
 
     def settled(self, gal: Floats) -> Floats:
         """One of these motions, brought back to rest at both ends after something has changed it."""
@@ -142,7 +146,7 @@ def envelope_synthesis(
     centre, width = np.full(BAND_COUNT, 0.9), np.full(BAND_COUNT, 0.65)  # over μ, and over S
     for turn in range(_ROUNDS):
         pilot = noise.synthesis(centre * delays.mean_s, width * delays.std_s)
-        motions = (pilot(generator(_PILOT_SEED, turn, k)) for k in range(_PILOTS))
+        motions = (pilot(generator(PILOT_SEED, turn, k)) for k in range(_PILOTS))
         found = mean_delays([delays_of_motion(gal, time_step_s, delays.estimator) for gal in motions])
         gain = 1 / max(turn, 1)  # the later rounds average out the pilots' chance
         centre = _adjusted(centre, asked.mean_s / found.mean_s, delays.mean_s / found.band_mean_s, gain)

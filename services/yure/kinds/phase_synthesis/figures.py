@@ -18,6 +18,8 @@ from yure.figures.style import (
 from yure.figures.traces import record_figure
 from yure.kinds.core.kind import StepView
 from yure.signal.oscillator import response_spectrum
+from yure.targets.spectrum import TargetSpectrum
+from yure.targets.tabulated import tabulated
 
 _MOST_SPECTRA = 10
 
@@ -42,13 +44,20 @@ def figures(view: StepView) -> list[Figure]:
         for name, x in spectra.items()
         if x
     ]
-    return drawn + ([_over_target(view)] if view.parameters.target else [])
+    if used := summary.amplitude:
+        median = tabulated(used.periods_s, used.sa_gal, response="sa", name=used.basis)
+        drawn.insert(
+            1, _spectra(view, "Response spectra around the model's median", median, median.period_range_s)
+        )
+    if view.parameters.target:
+        target = view.parameters.target.spectrum(view.store)
+        range_s = view.parameters.period_range_s or target.default_range_s
+        drawn.append(_spectra(view, "Response spectra over the target", target, range_s))
+    return drawn
 
 
-def _over_target(view: StepView) -> Figure:
-    target = view.parameters.target.spectrum(view.store)
-    shortest, longest = view.parameters.period_range_s or target.default_range_s
-    periods_s = np.geomspace(shortest, longest, 120)
+def _spectra(view: StepView, title: str, target: TargetSpectrum, range_s: tuple[float, float]) -> Figure:
+    periods_s = np.geomspace(*range_s, 120)
     traces: list[Trace] = []
     for item in view.items[: min(_MOST_SPECTRA, view.parameters.realisations)]:
         record = view.store.record(item.record_id)
@@ -59,6 +68,4 @@ def _over_target(view: StepView) -> Figure:
         traces.append(line(periods_s, spectrum, "" if traces else "Motions", SKY, 1))
     traces.append(line(periods_s, target(periods_s), target.name, INK, 2))
     y = axis(f"{target.response.upper()} at {target.damping:.0%} damping (gal)", rangemode="tozero")
-    return figure(
-        "Response spectra over the target", traces, axis("Period (s)", log=True), y, legend=legend_below()
-    )
+    return figure(title, traces, axis("Period (s)", log=True), y, legend=legend_below())

@@ -5,24 +5,25 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from yure.attenuation.published.table import PUBLISHED
-from yure.kinds.core.kind import Parameters, Positive
+from yure.kinds.core.kind import Name, Parameters, Positive
 from yure.kinds.core.references import Models, Records
 from yure.kinds.core.splitting import Ensemble
-from yure.kinds.shared.models import Depth, Magnitude
+from yure.kinds.shared.models import BasinDepth, Depth, Magnitude, Vs30
 from yure.kinds.shared.targets import Target
 from yure.matching.match import require_range
 from yure.phase import NAKAO, PointSource
-from yure.record import GroundClass
+from yure.record import EarthquakeType, GroundClass
 
 ComponentName = Literal["ns", "ew", "h1", "h2", "ud"]
+MODEL_AMPLITUDE = ("fault_distance_km", "vs30_m_s", "d1400_m", "variables")
 _Factor = Annotated[float, Field(gt=0, le=1000)]
 
 
 class PointSourceParameters(Parameters):
-    """An ω² point source, its path and its site. The defaults are for rock in active crust."""
+    """An ω² point source, its path and its site. The defaults are for western American rock."""
 
     moment_magnitude: Magnitude | None = None
-    """By default, the step's magnitude."""
+    """By default the step's `moment_magnitude`, or else its `magnitude`."""
     stress_drop_mpa: Annotated[float, Field(ge=0.01, le=1000)] = PointSource.stress_drop_mpa
     """It sets the corner frequency, and so the level of high frequencies."""
     vs_km_s: Annotated[float, Field(ge=1, le=7)] = PointSource.vs_km_s
@@ -53,7 +54,8 @@ class PointSourceParameters(Parameters):
 class PhaseSynthesisParameters(Ensemble):
     """Motions for a scenario earthquake, timed by a model of group delay.
 
-    Their amplitude is a record's, a target spectrum's or, by default, an ω² source's.
+    By default they have the median spectrum of Japanese records, after Morikawa and Fujiwara. Or their
+    amplitude is a fitted model's, a record's, a target spectrum's or an ω² source's.
     """
 
     magnitude: Magnitude
@@ -61,17 +63,31 @@ class PhaseSynthesisParameters(Ensemble):
     distance_km: Annotated[float, Field(gt=0, le=2000)]
     """Epicentral."""
     depth_km: Depth | None = None
-    """The focal depth, for a source or a model that uses it. A source's is 10 km by default."""
+    """The focal depth. By default 10, 30 or 60 km by type; 10 km for a `source`."""
+    earthquake_type: EarthquakeType | None = None
+    """In the crust, the default; between the plates; or in the subducting slab."""
+    moment_magnitude: Magnitude | None = None
+    """For the amplitude. Without it `magnitude` stands in, as the summary says."""
+    fault_distance_km: Annotated[float, Field(ge=0, le=2000)] | None = None
+    """For the amplitude. Without it, the mean distance to a usual fault around the hypocentre."""
+    vs30_m_s: Vs30 | None = None
+    """The mean shear-wave speed of the top 30 m. By default 350, or 600, 300 or 170 by ground class."""
+    d1400_m: BasinDepth | None = None
+    """The depth at which that speed reaches 1,400 m/s; 300 by default."""
     ground_class: GroundClass | None = None
-    """Chooses the model's relation for that class. It changes the timing only, not the amplitude."""
+    """Chooses the timing for that class and, without `vs30_m_s`, a model's amplitude."""
     model: Models = Models(NAKAO.name)
     """The published `nakao`, or what a `group_delay_fit` step made."""
     method: Literal["envelope", "paper"] = "envelope"
     """Shaped noise that measures as the model says; or the paper's independent delay for each frequency."""
+    amplitude_model: Models | None = None
+    """A ground-motion model, such as a fit, for the level. One of a peak scales the default spectrum."""
+    variables: Annotated[dict[Name, float | Name], Field(max_length=100)] | None = None
+    """Values of the other columns in that model's `terms`."""
     amplitude_from: Records | None = None
     """One record, whose Fourier amplitude is used as it is: it is not scaled to the scenario."""
     source: PointSourceParameters | None = None
-    """The ω² source's parameters, where they differ from the defaults."""
+    """An ω² point source: its parameters where they differ from the defaults, or {} for none."""
     target: Target | None = None
     """A response spectrum that every motion is matched to."""
     period_range_s: tuple[Positive, Positive] | None = None
@@ -89,6 +105,14 @@ class PhaseSynthesisParameters(Ensemble):
     def _consistent(self) -> Self:
         if sum(x is not None for x in (self.amplitude_from, self.source, self.target)) > 1:
             raise ValueError("give only one of amplitude_from, source and target")
+        if self.amplitude_from or self.source or self.target:
+            for name in ("amplitude_model", *MODEL_AMPLITUDE):
+                if getattr(self, name) is not None:
+                    raise ValueError(
+                        f"{name} is for a model's amplitude, not a record's, a source's or a target's"
+                    )
+        if self.variables and not self.amplitude_model:
+            raise ValueError("variables are for amplitude_model")
         if self.period_range_s and not self.target:
             raise ValueError("period_range_s applies to a target")
         if self.period_range_s:
@@ -99,7 +123,9 @@ class PhaseSynthesisParameters(Ensemble):
         if len(set(names)) < len(names) or ({"ns", "ew"} & set(names) and {"h1", "h2"} & set(names)):
             raise ValueError("components are ns and ew, or h1 and h2, and ud; each once")
         if "ud" in names and not (self.amplitude_from or self.target):
-            raise ValueError("the ω² source is for horizontal motion; take ud from a record or a target")
+            raise ValueError(
+                "a model or a source is for horizontal motion; take ud from a record or a target"
+            )
         if published := set(self.model.words) & set(PUBLISHED):
             raise ValueError(f"{min(published)} is an attenuation model, and `model` is one of group delay")
         if self.model.words == [NAKAO.name]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from yure.kinds.core.kind import MotionItem, Result
 from yure.kinds.shared.delays import DelayStatistics
+from yure.kinds.shared.ranges import rounded
 from yure.matching.match import Misfit
 from yure.phase import (
     Delays,
@@ -55,6 +56,15 @@ class RunningSpectra(Result):
     """The motions', as the root mean square over the realisations."""
 
 
+class AmplitudeUsed(Result):
+    basis: str
+    """The model and its scenario, with whatever stood in for a moment magnitude or a fault."""
+    periods_s: list[float]
+    """Of the spectrum."""
+    sa_gal: list[float]
+    """What the motions have on average, at 5% damping."""
+
+
 class SynthesisSummary(Result):
     realisations: int
     """How many motions the simulated values are of."""
@@ -72,6 +82,8 @@ class SynthesisSummary(Result):
     """The motions', averaged over the realisations."""
     running_spectra: RunningSpectra
     """Amplitude against time and frequency."""
+    amplitude: AmplitudeUsed | None = None
+    """If it is a model's."""
 
 
 def summarise(
@@ -84,7 +96,14 @@ def summarise(
         )
         whole = record_window(scenario.donor, name, window.start_s, 2 * times_s[-1])
         running = _rounded(running_spectrum(whole.samples, whole.time_step_s, times_s, RUNNING_HZ))
+    amplitude = None
+    if scenario.level:
+        spectrum, periods_s = scenario.level[0], np.geomspace(*scenario.level[1], 40)
+        amplitude = AmplitudeUsed(
+            basis=spectrum.name, periods_s=rounded(periods_s), sa_gal=rounded(spectrum(periods_s))
+        )
     return SynthesisSummary(
+        amplitude=amplitude,
         realisations=len(measured),
         component=name,
         method_duration_s=scenario.method_duration_s,

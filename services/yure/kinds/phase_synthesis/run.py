@@ -8,11 +8,15 @@ import numpy as np
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store, motion_fields
 from yure.kinds.core.splitting import by_realisations
 from yure.kinds.phase_synthesis.figures import figures
-from yure.kinds.phase_synthesis.parameters import PhaseSynthesisParameters, PointSourceParameters
+from yure.kinds.phase_synthesis.parameters import (
+    MODEL_AMPLITUDE,
+    PhaseSynthesisParameters,
+)
 from yure.kinds.phase_synthesis.results import SynthesisItem, SynthesisSummary, TargetFit, combine, summarise
-from yure.kinds.shared.models import group_delay_model
+from yure.kinds.shared.models import ground_motion_model, group_delay_model
 from yure.matching import TargetSpectrum
 from yure.phase import (
+    ModelAmplitude,
     PointSource,
     phase_scenario,
     running_spectrum,
@@ -34,18 +38,32 @@ def _scenario(parameters: PhaseSynthesisParameters, store: Store) -> PhaseScenar
         model=group_delay_model(parameters.model.only("model"), store),
         amplitude=_amplitude(parameters, store),
         components=parameters.components or (),
+        earthquake_type=parameters.earthquake_type,
+        moment_magnitude=parameters.moment_magnitude,
         **{name: getattr(parameters, name) for name in same},
     )
 
 
-def _amplitude(parameters: PhaseSynthesisParameters, store: Store) -> Record | TargetSpectrum | PointSource:
+def _amplitude(
+    parameters: PhaseSynthesisParameters, store: Store
+) -> ModelAmplitude | Record | TargetSpectrum | PointSource:
     if parameters.amplitude_from:
         return store.record(parameters.amplitude_from.only("amplitude_from"))
     if parameters.target:
         return parameters.target.spectrum(store)
-    path_km = math.hypot(parameters.distance_km, 10 if parameters.depth_km is None else parameters.depth_km)
-    given = (parameters.source or PointSourceParameters()).model_dump(exclude_none=True)
-    return PointSource(hypocentral_distance_km=path_km, **{"moment_magnitude": parameters.magnitude, **given})
+    if parameters.source:
+        path_km = math.hypot(
+            parameters.distance_km, 10 if parameters.depth_km is None else parameters.depth_km
+        )
+        given = {"moment_magnitude": parameters.moment_magnitude or parameters.magnitude}
+        return PointSource(
+            hypocentral_distance_km=path_km, **{**given, **parameters.source.model_dump(exclude_none=True)}
+        )
+    own = parameters.amplitude_model
+    return ModelAmplitude(
+        model=ground_motion_model(own.only("amplitude_model"), store) if own else None,
+        **parameters.model_dump(include=set(MODEL_AMPLITUDE)),
+    )
 
 
 def split(parameters: PhaseSynthesisParameters, store: Store) -> Plan[PhaseSynthesisParameters]:
@@ -53,7 +71,7 @@ def split(parameters: PhaseSynthesisParameters, store: Store) -> Plan[PhaseSynth
     longest_s = max(scenario.method_duration_s, parameters.duration_s or 0)
     samples = len(scenario.amplitudes) * longest_s / scenario.time_step_s
     plan = by_realisations(parameters, samples * (10 if scenario.target else 1))  # matching takes the time
-    return replace(plan, warnings=scenario.warnings)
+    return replace(plan, warnings=scenario.warnings, samples=samples * parameters.realisations)
 
 
 def run(parameters: PhaseSynthesisParameters, store: Store) -> Outcome:
@@ -101,6 +119,13 @@ KIND = Kind(
     summary=SynthesisSummary,
     combine=combine,
     columns=("realisation", "pga_gal", "pgv_cm_s", "pgd_cm", "mean_delay_s", "std_delay_s"),
-    example={"magnitude": 7.4, "distance_km": 80, "seed": 1, "realisations": 5},
+    example={
+        "magnitude": 7,
+        "distance_km": 80,
+        "earthquake_type": "crustal",
+        "vs30_m_s": 400,
+        "seed": 1,
+        "realisations": 5,
+    },
     sources=(NAKAO_SOURCE,),
 )
