@@ -9,11 +9,13 @@ import pytest
 from pytest import approx
 from scipy import signal
 
+from yure.attenuation import MORIKAWA_FUJIWARA_2013
 from yure.broadband import Donor, Fault, Scenario, Site, noda_uwabe_gal, synthesise
 from yure.broadband.bands import BANDS, fault_gain
 from yure.broadband.peaks import combined_swing, long_period_seismograph
 from yure.errors import InputError
 from yure.kinds.shared.fault_and_sites import M8_FAULT
+from yure.measures import response_spectrum
 from yure.record import Component, Event, Record, Station
 from yure.signal.integration import motion
 from yure.signal.processing import filter_band
@@ -69,7 +71,7 @@ def test_the_four_gains_add_to_one():
 def test_the_papers_24_sites(local):
     sites = [{"distance_km": row["distance_km"], "azimuth_deg": row["azimuth_deg"]} for row in SITES]
     result = run(local, earthquake(), sites=sites)
-    assert len(local.figures("motions")) == 4
+    assert len(local.figures("motions")) == 6
     for item, row in zip(result.items, SITES, strict=True):
         wanted = row["noda_uwabe_pga_gal"], row["tsuboi_cm"], row["surface_wave_cm"]
         assert tuple(item["targets"].values()) == approx(wanted, rel=1e-4)
@@ -264,3 +266,47 @@ def test_a_long_donor_that_was_high_passed_is_warned_of(local):
     assert share < 1.4 and not warned
     share, warned = long_band(filter_band(earthquake(), 0.1, None)[0])
     assert share > 1.4 and warned
+
+
+def test_a_motion_is_set_beside_the_model_and_a_large_departure_is_warned_of(local):
+    result = run(local, earthquake(), sites=[{"distance_km": 50, "azimuth_deg": 0}], duration_s=200)
+    [item] = result.items
+    spectrum, record = item["spectrum"], local.record(item["record_id"])
+    at = spectrum["periods_s"].index(2)
+    scenario = {
+        "magnitude": item["moment_magnitude"],
+        "distance_km": item["fault_distance_km"],
+        "vs30_m_s": 400,
+    }
+    median = MORIKAWA_FUJIWARA_2013.predict(scenario | {"earthquake_type": "interface"}, periods_s=[2]).median
+    assert spectrum["model_gal"][at] == approx(median.item() / 1.25, rel=1e-4)
+    own = [response_spectrum(c.samples, 0.01, [2], response="sa") for c in record.horizontals]
+    assert spectrum["motion_gal"][at] == approx(np.sqrt(np.prod(own)), rel=1e-4)
+    assert spectrum["highest_ratio"] > 6 and record.ground_level == "bedrock"
+    assert "over 6 times Morikawa and Fujiwara's median" in " ".join(result.warnings)
+    assert "half_space_offset: true" in " ".join(result.warnings) and "Mw" not in " ".join(result.warnings)
+
+
+def test_a_magnitude_that_the_fault_contradicts_is_warned_of():
+    small = Fault(**M8_FAULT | {"length_km": 12, "width_km": 8, "slip_m": 0.4})
+    [warning] = replace(M8, fault=small).warnings
+    assert "Mw 6.0, but magnitude_jma is 8 and magnitude_surface is 8.2" in warning
+    assert Scenario(fault=small, magnitude_jma=6.3, magnitude_surface=6).warnings == []
+
+
+def test_a_donor_from_an_smac_b2_is_corrected_back_to_the_ground(local):
+    ground, w = earthquake(seconds=100, step_s=0.002), 2 * np.pi / 0.14
+    written = [
+        signal.lsim(([w**2], [1, 2 * w, w**2]), c.samples - 7, ground.times_s)[1] for c in ground.components
+    ]
+    smac = replace(ground, name="SMAC", components=tuple(map(Component, ground.component_names, written)))
+    common = {"duration_s": 100, "s_onset_s": {"short": 27}}
+    true = run(local, ground, shortest_period_s=0.1, **common).items[0]["bands"]["short"]
+    corrected = run(local, smac, smac_b2_donor=True, **common).items[0]["bands"]["short"]
+    assert corrected["donor_peak"] == approx(true["donor_peak"], rel=0.005)
+    wanted, found = (local.record(band["record_id"])["ns"].samples for band in (true, corrected))
+    assert abs(found - wanted).max() < 0.01 * abs(wanted).max()
+    power, hz = abs(np.fft.rfft(wanted)) ** 2, np.fft.rfftfreq(wanted.size, 0.01)
+    assert power[hz > 12.6].sum() < 1e-6 * power[(hz > 8) & (hz < 10)].sum()
+    noisy = run(local, smac, smac_b2_donor=True, shortest_period_s=0.02, **common)
+    assert "Set shortest_period_s to 0.1" in " ".join(noisy.warnings)

@@ -163,10 +163,23 @@ def test_a_site_by_coordinates_equals_one_by_distance(local):
 
 
 def test_a_motion_that_is_cut_short_or_blurred_is_flagged(local):
-    assert "Set duration_s to" in run(local, duration_s=20).warnings[0]
-    assert "blurs a rise time" in run(local, time_step_s=1).warnings[0]
-    assert not run(local).warnings
-    assert len(local.figures("motions")) == 2
+    assert "Set duration_s to" in run(local, duration_s=20).warnings[-1]
+    assert "blurs a rise time" in run(local, time_step_s=1).warnings[-1]
+    assert not run(local, half_space_offset=True).warnings
+    assert len(local.figures("motions")) == 3
+
+
+def test_the_half_space_offset_is_shown_beside_the_papers_and_warned_of(local):
+    sites = [{"distance_km": km, "azimuth_deg": deg} for km in (50, 100) for deg in range(0, 360, 45)]
+    paper, mended = (
+        run(local, sites, time_step_s=0.1),
+        run(local, sites, time_step_s=0.1, half_space_offset=True),
+    )
+    for own, other in zip(paper.items, mended.items, strict=True):
+        assert own["half_space_offset_cm"] == approx(other["offset_cm"], abs=1e-4)
+    assert paper.items[0]["moment_magnitude"] == approx(7.73, abs=0.01)  # 3.3e10 Pa × 5,000 km² × 3 m
+    assert sorted("the other way" in warning for warning in paper.warnings) == [False, True]
+    assert mended.warnings == []
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from yure.broadband import peaks
 from yure.record import Floats
 from yure.signal.filters import cosine_ramp
 
-SHORTEST_PERIOD_S = 0.02
+SHORTEST_PERIOD_S, SMAC_B2_SHORTEST_S = 0.02, 0.1
 FAULT_TAPER_S = 30.0
 _FAULT_TRANSITION_S = (30.0, 50.0)
 

@@ -7,9 +7,11 @@ from typing import Literal
 import numpy as np
 import scipy
 
-from yure.broadband.bands import BANDS, PeriodBand
+from yure.broadband import peaks
+from yure.broadband.bands import BANDS, SHORTEST_PERIOD_S, SMAC_B2_SHORTEST_S, PeriodBand
 from yure.errors import InputError, require_choice
 from yure.record import Component, Floats, Header, Record, RecordEntry
+from yure.sensors import same_station
 from yure.signal.filters import band_pass, taper
 from yure.signal.integration import acceleration
 from yure.signal.picking import first_motion_s
@@ -25,6 +27,8 @@ def unfit(record: Record | RecordEntry, band: PeriodBand, vertical: bool) -> str
     duration_s = record.sample_count * record.time_step_s
     if record.quantity == "counts":
         return "is in uncalibrated counts; import it with its unit"
+    if record.sensor == "structure":
+        return "is of a structure; choose a record of the ground"
     if len(set(record.component_names) - {"ud"}) < 2:
         return "lacks a horizontal component; choose a record with two"
     if vertical and "ud" not in record.component_names:
@@ -37,7 +41,7 @@ def unfit(record: Record | RecordEntry, band: PeriodBand, vertical: bool) -> str
 
 
 def on_rock(header: Header) -> bool:
-    return header.sensor == "borehole" or header.station.ground_class == 1
+    return header.sensor == "borehole" or (header.sensor == "surface" and header.station.ground_class == 1)
 
 
 def remoteness(header: Header, magnitude: float, distance_km: float) -> float:
@@ -80,7 +84,7 @@ def onset_by_clock_s(record: Record, short: Record, short_onset_s: float | None 
     """The short donor's S onset, if `record` holds the same motion: long periods show no clear onset."""
     if record.id == short.id:
         return short_onset_s
-    if not (record.start_time and short.start_time and record.station.code == short.station.code is not None):
+    if not (record.start_time and short.start_time and same_station(record, short)):
         return None
     onset_s = pick_s_onset_s(short) if short_onset_s is None else short_onset_s
     onset_s += (short.start_time - record.start_time).total_seconds()
@@ -101,6 +105,9 @@ class Donor:
         vertical: Carry the vertical component too.
         s_onset_s: From the record's start. By default it is picked.
         fault_azimuth_deg: From its station to its own fault. By default, the direction to its epicentre.
+        smac_b2: It was recorded on an SMAC-B2 and never corrected. Its peak is then read as it stands, and
+            the instrument's response is divided out of its waveform.
+        shortest_period_s: The short band's edge: 0.02 s or, as is the default with `smac_b2`, 0.1 s.
     """
 
     s_onset_s: float  # as given or picked
@@ -114,9 +121,17 @@ class Donor:
         vertical: bool = False,
         s_onset_s: float | None = None,
         fault_azimuth_deg: float | None = None,
+        smac_b2: bool = False,
+        shortest_period_s: float | None = None,
     ) -> None:
         require_choice("band", band, BandName)
         self.record, self.band, self.time_step_s = record, BANDS[band], time_step_s
+        self.smac_b2 = smac_b2
+        if band == "short":
+            edge_s = shortest_period_s or (SMAC_B2_SHORTEST_S if smac_b2 else SHORTEST_PERIOD_S)
+            if edge_s not in (SHORTEST_PERIOD_S, SMAC_B2_SHORTEST_S):
+                raise InputError(f"shortest_period_s is 0.02 or 0.1, not {edge_s:g}.")
+            self.band = replace(self.band, short_edge_s=(0.8 * edge_s, edge_s))
         if reason := unfit(record, self.band, vertical):
             raise InputError(f"Record {record.name} {reason}.")
         if not any(np.ptp(component.samples) for component in record.horizontals):
@@ -140,6 +155,8 @@ class Donor:
         length = scipy.fft.next_fast_len(count + int(8 * self.band.long_edge_s[1] / step_s), real=True)
         hz = scipy.fft.rfftfreq(length, step_s)[1:]
         transform = scipy.fft.rfft(_levelled(gal) if record.raw else gal, length)
+        if smac_b2:
+            transform[:, 1:] /= peaks.smac_b2(hz)
 
         def through(response: Floats, rows: int) -> Floats:
             return scipy.fft.irfft(transform[:rows] * np.r_[0, response], length)[:, :count]

@@ -12,6 +12,7 @@ import numpy as np
 import scipy
 
 from yure.broadband.cells import Cells
+from yure.broadband.evidence import offset_warnings
 from yure.broadband.okada import half_space_offset_cm
 from yure.errors import InputError
 from yure.record import Component, Floats
@@ -29,6 +30,7 @@ _MARGIN_CYCLES = 12  # of the highest frequency, for the filter to ring out in
 class FaultMotion:
     components: tuple[Component, ...]  # ns, ew and ud, in gal
     offset_cm: Floats  # north, east and up, once all has passed
+    half_space_offset_cm: Floats  # what it would be with a free surface
     highest_frequency_hz: float  # passed whole; the motion fades out by twice this
     cells: Cells
     warnings: list[str]
@@ -78,10 +80,11 @@ def fault_motion(
     bin_s = time_step_s / split
     origin_s = start_s + first * time_step_s
     response = _step_response_cm(fault, site, cells, origin_s, bin_s, steps * split)
+    half_space_cm = half_space_offset_cm(fault, site)
     if half_space_offset:
         time_s = origin_s + bin_s * np.arange(steps * split, dtype=np.float64)
         growth = cosine_ramp(time_s, arrival_s, rest_s - fault.rise_time_s)
-        response += np.outer(half_space_offset_cm(fault, site) - response[:, -1], growth)
+        response += np.outer(half_space_cm - response[:, -1], growth)
 
     # Increments of displacement end at zero, so they can be transformed where an offset would wrap round.
     hz = scipy.fft.rfftfreq(steps, time_step_s)
@@ -95,7 +98,7 @@ def fault_motion(
     fade = (1 - cosine_ramp(hz, highest_hz, 2 * highest_hz)) / np.cos(np.pi * hz * time_step_s) ** 2
     transform = scipy.fft.rfft(np.diff(response, prepend=0))[:, : hz.size] * (rise * to_step * fade)
     gal = np.diff(scipy.fft.irfft(transform, steps), prepend=0, append=0) / time_step_s**2
-    warnings = []
+    warnings = list(offset_warnings(response[:, -1], half_space_cm))
     if rest_s > start_s + sample_count * time_step_s:
         warnings.append(
             f"The motion at {site.label} is cut off before it reaches its offset. "
@@ -109,6 +112,7 @@ def fault_motion(
     return FaultMotion(
         components=_window(gal, first - 1, sample_count, time_step_s),
         offset_cm=response[:, -1],
+        half_space_offset_cm=half_space_cm,
         highest_frequency_hz=highest_hz,
         cells=cells,
         warnings=warnings,

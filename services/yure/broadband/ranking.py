@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from yure.broadband.bands import BANDS, LONG, MIDDLE, SHORT
+from yure.broadband.bands import BANDS, LONG, MIDDLE
 from yure.broadband.donors import BandName, Donor, ScaledBand, on_rock, remoteness, unfit
 from yure.broadband.peaks import combined_peak
 from yure.errors import InputError, require_choice
@@ -69,10 +69,15 @@ def donor_warnings(
     """Worded alike for every site, so that each is said once."""
     record, band = donor.record, donor.band
     subject = f"The {band.name} donor, {record.name} ({description(record)}),"
-    if band is SHORT and not on_rock(record):
+    if band.name == "short" and not on_rock(record):
         yield (
             f"{subject} is not known to be from rock, so the motion may carry its soil's resonance. Compare "
             "pga_gal with targets.short_gal, and prefer a borehole or class I record."
+        )
+    if band.name == "short" and donor.smac_b2 and band.short_edge_s[1] < 0.1:
+        yield (
+            f"{subject} is from an SMAC-B2, which is sound only down to 0.1 s; correcting it further raises "
+            "its noise up to 50 times. Set shortest_period_s to 0.1."
         )
     if band is MIDDLE and abs(scaled.acceleration_gal).max() > 1.5 * short_gal:
         yield (
@@ -87,7 +92,9 @@ def donor_warnings(
         yield f"{subject} is mostly taken up by two tapers of {band.taper_s:g} s. Prefer a longer record."
     if scaled.cut_share > 0.1:
         yield f"{subject} is still strong when the motion ends. Raise duration_s."
-    if band is SHORT and scaled.early_share > 0.1:  # in the longer bands, the filter itself reaches ahead
+    if (
+        band.name == "short" and scaled.early_share > 0.1
+    ):  # in the longer bands, the filter itself reaches ahead
         yield f"{subject} is strong before its S onset, and cut at the P arrival. Check s_onset_s."
     if band is LONG and record.quantity == "acceleration" and scaled.donor_peak < _ACCELEROGRAPH_NOISE_CM:
         yield f"{subject} is so weak near 20 s that noise may have been scaled up. Prefer a stronger one."

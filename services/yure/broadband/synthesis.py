@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from yure.attenuation.yardstick import BesideModel
 from yure.broadband.bands import BANDS, FAULT_TAPER_S, fault_gain
 from yure.broadband.donors import Donor, ScaledBand
-from yure.broadband.haskell import fault_motion
+from yure.broadband.evidence import bedrock_beside_model, offset_warnings, spectrum_warnings
+from yure.broadband.haskell import FaultMotion, fault_motion
 from yure.broadband.peaks import noda_uwabe_gal, surface_wave_cm, tsuboi_cm
 from yure.broadband.ranking import donor_warnings
 from yure.errors import InputError
-from yure.record import Floats
+from yure.record import EarthquakeType, Floats
 from yure.signal.filters import cosine_ramp
 from yure.signal.integration import integrate
 from yure.signal.pulses import acceleration_of_pulse
@@ -29,11 +31,25 @@ class Scenario:
     Args:
         magnitude_jma: M_J, from 6 to 8.5, which sets the short and middle bands.
         magnitude_surface: M_S, which sets the long band.
+        earthquake_type: For the model that the result is set beside. By default crustal if the fault's centre
+            is within 20 km of the surface, interface within 50 km, and else intraslab.
     """
 
     fault: Fault
     magnitude_jma: float
     magnitude_surface: float
+    earthquake_type: EarthquakeType | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        own = self.fault.moment_magnitude
+        labels = {"magnitude_jma": self.magnitude_jma, "magnitude_surface": self.magnitude_surface}
+        # Both scales saturate, so a great earthquake's may well lie below its moment magnitude.
+        wrong = [f"{name} is {m:g}" for name, m in labels.items() if m - own > 0.7 or min(own, 8.5) - m > 0.7]
+        return [
+            f"The fault's size and slip make it Mw {own:.1f}, but {' and '.join(wrong)}, so the recorded "
+            "bands and the fault's are of different earthquakes. Correct the magnitudes, or the fault."
+        ] * bool(wrong)
 
     def targets(self, site: Site, ground_coefficient: float = 1.0) -> dict[str, float]:
         """The short band's peak in gal, and the middle and long bands' in cm."""
@@ -59,6 +75,8 @@ class BroadbandMotion:
     fault_gal: Floats
     targets: dict[str, float]
     offset_cm: Floats
+    half_space_offset_cm: Floats
+    beside_model: BesideModel
     p_arrival_s: float  # after the rupture begins
     s_arrival_s: float
     warnings: list[str]
@@ -102,7 +120,7 @@ def synthesise(
     time_s = step_s * np.arange(round(duration_s / step_s), dtype=np.float64)
     targets = scenario.targets(site, ground_coefficient)
     p_s, s_s = fault.first_arrival_s(site, fault.vp_km_s), fault.first_arrival_s(site, fault.vs_km_s)
-    fault_gal, offset_cm = _fault_band(fault, site, p_s, time_s, half_space_offset)
+    fault_gal, haskell = _fault_band(fault, site, p_s, time_s, half_space_offset)
     recorded, warnings = {}, []
     if step_s > 0.02:
         warnings.append(f"This time step carries no period below {2.5 * step_s:g} s. Use 0.01 s.")
@@ -110,12 +128,18 @@ def synthesise(
         name, turn_deg = donor.band.name, _rotation_deg(donor, fault, site)
         scaled = recorded[name] = _recorded_band(donor, turn_deg, targets[name], s_s - p_s, time_s)
         warnings += donor_warnings(donor, scaled, scenario.magnitude_jma, site.distance_km, targets["short"])
+    gal = sum((band.acceleration_gal[:2] for band in recorded.values()), fault_gal[:2])
+    beside = bedrock_beside_model(gal, step_s, fault, site, scenario.earthquake_type)
+    offset_cm, half_space_cm = haskell.offset_cm[:rows], haskell.half_space_offset_cm[:rows]
+    warnings += [*_site_warnings(fault, site), *scenario.warnings, *offset_warnings(offset_cm, half_space_cm)]
     return BroadbandMotion(
         recorded=recorded,
-        warnings=[*warnings, *_site_warnings(fault, site)],
+        warnings=[*warnings, *spectrum_warnings(beside)],
         fault_gal=fault_gal[:rows],
         targets=targets,
-        offset_cm=offset_cm[:rows],
+        offset_cm=offset_cm,
+        half_space_offset_cm=half_space_cm,
+        beside_model=beside,
         p_arrival_s=p_s,
         s_arrival_s=s_s,
     )
@@ -190,8 +214,8 @@ def _recorded_band(
 
 def _fault_band(
     fault: Fault, site: Site, p_s: float, time_s: Floats, half_space: bool
-) -> tuple[Floats, Floats]:
-    """Its acceleration and offset, which is kept by filtering velocity and tapering displacement."""
+) -> tuple[Floats, FaultMotion]:
+    """Its acceleration, and the motion that it is of. The offset is kept by tapering displacement."""
     step_s, coarse_s = time_s[1], 0.25
     count = scipy.fft.next_fast_len(int((time_s[-1] + 2 * _FILTER_PADDING_S) / coarse_s), real=True)
     motion = fault_motion(
@@ -213,4 +237,4 @@ def _fault_band(
     rise = cosine_ramp(time_s, step_s, FAULT_TAPER_S)
     offset = motion.offset_cm[:, None]
     displacement = rise * (offset + (displacement - offset) * rise[::-1])
-    return np.pad(np.diff(displacement, 2), ((0, 0), (1, 1))) / step_s**2, motion.offset_cm
+    return np.pad(np.diff(displacement, 2), ((0, 0), (1, 1))) / step_s**2, motion

@@ -7,11 +7,13 @@ import numpy as np
 
 from yure.figures.style import (
     BLUE,
+    GREEN,
     GREY,
     INK,
     SHADE,
     VERMILION,
     Figure,
+    Trace,
     axis,
     band,
     figure,
@@ -21,6 +23,7 @@ from yure.figures.style import (
     numbers,
     text,
 )
+from yure.record import Floats
 from yure.source.fault import Fault, Site
 
 MOST_LABELLED = 30
@@ -35,21 +38,16 @@ def plan(fault: Fault, every_item: Sequence[Any]) -> Figure:
         corners[:2] if "top" in fault.first_corner else corners[2:],
     )
     north, east, _ = np.array([Site(item.distance_km, item.azimuth_deg).position_km for item in items]).T
-    offsets = np.array([(item.offset_cm["ew"], item.offset_cm["ns"]) for item in items])
-    largest_cm = max(np.hypot(*offsets.T).max(), 1e-12)
-    reach = 0.18 * max(np.hypot(north, east).max(), abs(corners[:, :2]).max()) / largest_cm
-    gaps = np.full(east.size, np.nan)
-    x, y = (
-        np.column_stack([at, at + reach * by, gaps]) for at, by in zip((east, north), offsets.T, strict=True)
-    )
-    heads = {
-        "symbol": "arrow",
-        "angleref": "previous",
-        "color": VERMILION,
-        "opacity": 1,
-        "line": {"width": 0},
-        "size": numbers(np.tile([0, 11, 0], east.size)),
-    }
+    ways = {"Offset": (VERMILION, [item.offset_cm for item in items])}
+    if items[0].half_space_offset_cm not in (None, items[0].offset_cm):
+        ways["On a half-space"] = GREEN, [item.half_space_offset_cm for item in items]
+    offsets = {name: np.array([(cm["ew"], cm["ns"]) for cm in each]) for name, (_, each) in ways.items()}
+    largest_cm = {name: max(np.hypot(*cm.T).max(), 1e-12) for name, cm in offsets.items()}
+    reach = 0.18 * max(np.hypot(north, east).max(), abs(corners[:, :2]).max()) / max(largest_cm.values())
+    arrows = [
+        _arrows(east, north, reach * offsets[name], f"{name}, up to {largest_cm[name]:.3g} cm", colour)
+        for name, (colour, _) in ways.items()
+    ]
     labels = {
         "text": [text(item.site) for item in items],
         "textposition": "top center",
@@ -59,8 +57,7 @@ def plan(fault: Fault, every_item: Sequence[Any]) -> Figure:
         line(outline[:, 1], outline[:, 0], "Fault", BLUE, 1) | {"fill": "toself", "fillcolor": SHADE},
         line(top[:, 1], top[:, 0], "Its upper edge", BLUE, 3.5),
         markers(corners[:1, 1], corners[:1, 0], "Where rupture starts", BLUE, 13, "star"),
-        line(x, y, f"Offset, up to {largest_cm:.3g} cm", VERMILION)
-        | {"mode": "lines+markers", "marker": heads},
+        *arrows[::-1],
         markers(east, north, "Sites", INK)
         | labels
         | {"mode": "markers" + "+text" * (east.size <= MOST_LABELLED)},
@@ -70,7 +67,29 @@ def plan(fault: Fault, every_item: Sequence[Any]) -> Figure:
     )
 
 
-def spectra_beside_model(title: str, spectra: Sequence[Any], model: str = "Morikawa and Fujiwara") -> Figure:
+def _arrows(east: Floats, north: Floats, lengths: Floats, name: str, colour: str) -> Trace:
+    gaps = np.full(east.size, np.nan)
+    x, y = (np.column_stack([at, at + by, gaps]) for at, by in zip((east, north), lengths.T, strict=True))
+    heads = {"symbol": "arrow", "angleref": "previous", "color": colour, "opacity": 1, "line": {"width": 0}}
+    sizes = numbers(np.tile([0, 11, 0], east.size))
+    return line(x, y, name, colour) | {"mode": "lines+markers", "marker": heads | {"size": sizes}}
+
+
+def nearest_beside_model(items: Sequence[Any]) -> list[Figure]:
+    """The spectrum of the site nearest the fault, and of the one that most exceeds the model."""
+    if not items[0].spectrum:  # stored before results had one
+        return []
+    chosen = min(items, key=lambda i: i.fault_distance_km), max(items, key=lambda i: i.spectrum.highest_ratio)
+    return [
+        spectra_beside_model(
+            f"{item.site}: Mw {item.moment_magnitude:.1f}, {item.fault_distance_km:.3g} km from the fault",
+            [item.spectrum],
+        )
+        for item in {item.record_id: item for item in chosen}.values()
+    ]
+
+
+def spectra_beside_model(title: str, spectra: Sequence[Any]) -> Figure:
     """Motions of one scenario, each with `periods_s`, `motion_gal`, `model_gal` and `model_sigma_ln`."""
     first = spectra[0]
     periods_s, median, factor = first.periods_s, np.array(first.model_gal), np.exp(first.model_sigma_ln)
@@ -82,7 +101,7 @@ def spectra_beside_model(title: str, spectra: Sequence[Any], model: str = "Morik
         ]
     mean = np.exp(np.log(np.maximum([s.motion_gal for s in spectra], 1e-30)).mean(axis=0))
     traces += [
-        line(periods_s, median, f"{model}'s median", INK, 2, "dash"),
+        line(periods_s, median, "Morikawa and Fujiwara's median", INK, 2, "dash"),
         line(
             periods_s, mean, f"Mean of {len(spectra)}" if len(spectra) > 1 else "The motion", VERMILION, 2.5
         ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yure.figures.faults import plan
+from yure.figures.faults import nearest_beside_model, plan
 from yure.figures.style import COLOURS, Figure, axis, figure, line, stacked, thin
 from yure.kinds.core.kind import StepView
 from yure.record import Record
@@ -27,6 +27,7 @@ def figures(view: StepView) -> list[Figure]:
         _spectra(view),
         _bands(f"{item.site}: displacement by band", rows, "displacement_cm", "cm"),
         _bands(f"{item.site}: acceleration by band", rows, "acceleration_gal", "gal"),
+        *nearest_beside_model(view.items),
     ]
 
 

@@ -1,7 +1,7 @@
 """What a user writes for a `broadband` step."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -91,6 +91,10 @@ class Broadband(AroundFault):
     """The S onset in a named donor, in place of the one that is picked."""
     donor_fault_azimuth_deg: Azimuths = Azimuths()
     """The direction from a named donor's station to its own fault, in place of that to its epicentre."""
+    smac_b2_donor: bool = False
+    """The named short donor was recorded on an SMAC-B2 and never corrected, so correct it here."""
+    shortest_period_s: Literal[0.02, 0.1] | None = None  # type: ignore[valid-type]
+    """The short band's edge: 0.02 s or, as is the default with `smac_b2_donor`, 0.1 s."""
     vertical: bool = False
     """An extension: add the vertical, with each donor's scaled by the factor of its horizontals."""
     allow_source_region: bool = False
@@ -114,6 +118,8 @@ class Broadband(AroundFault):
             raise ValueError("candidates does not apply when all three donors are named; leave it out")
         for band in filter(self.describes, unnamed):
             raise ValueError(f"an onset or azimuth for the {band} band needs its record in donors.{band}")
+        if self.smac_b2_donor and "short" in unnamed:
+            raise ValueError("smac_b2_donor needs its record in donors.short")
         for written in self.sites:
             fault, site = self.placed(written)
             try:
@@ -129,5 +135,8 @@ class Broadband(AroundFault):
 
     def scenario(self, fault: Fault) -> Scenario:
         return Scenario(
-            fault=fault, magnitude_jma=self.magnitude_jma, magnitude_surface=self.magnitude_surface
+            fault=fault,
+            magnitude_jma=self.magnitude_jma,
+            magnitude_surface=self.magnitude_surface,
+            earthquake_type=self.earthquake_type,
         )

@@ -1,6 +1,7 @@
 """The `broadband` kind: Iai and Tsuchida's synthesis, from the permanent offset down to 0.02 s."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -53,14 +54,15 @@ def split(parameters: Broadband, store: Store) -> Plan[Broadband]:
     """Each job is offered only the records that its sites take, so that they are its provenance."""
     choose, parts = _chooser(parameters, store), []
     named = [band for band in BANDS if getattr(parameters.donors, band)]
-    for part in by_sites(parameters, store, rows_each=5 * (2 + parameters.vertical)).parts:
+    plan = by_sites(parameters, store, rows_each=5 * (2 + parameters.vertical))
+    for part in plan.parts:
         chosen = [choose(site) for site in part.sites]
         donors = Donors(**{band: Records(sorted({ids[band] for ids in chosen})) for band in named})
         proposed = sorted({ids[band] for ids in chosen for band in BANDS if band not in named})
         parts.append(
             part.model_copy(update={"donors": donors, "candidates": Records(proposed) if proposed else None})
         )
-    return Plan(parts)
+    return replace(plan, parts=parts)
 
 
 def run(parameters: Broadband, store: Store) -> Outcome:
@@ -76,6 +78,8 @@ def run(parameters: Broadband, store: Store) -> Outcome:
             if onset_s is None
             else onset_s,
             fault_azimuth_deg=getattr(parameters.donor_fault_azimuth_deg, band),
+            smac_b2=parameters.smac_b2_donor and id == short_id,
+            shortest_period_s=parameters.shortest_period_s,
         )
 
     choose = _chooser(parameters, store)
@@ -114,7 +118,8 @@ def _at_site(
 
     def keep(name: str, gal: Floats) -> Record:
         components = [Component(axis, row) for axis, row in zip(("ns", "ew", "ud"), gal, strict=False)]
-        records.append(parameters.record(name, written, components, parameters.magnitude_jma))
+        record = parameters.record(name, written, components, parameters.magnitude_jma)
+        records.append(replace(record, ground_level="bedrock"))
         return records[-1]
 
     whole, bands = keep(written.name, made.acceleration_gal), {}
@@ -136,7 +141,7 @@ def _at_site(
     warnings += made.warnings
     return BroadbandItem(
         **motion_fields(whole),
-        **site_fields(fault, site, made.offset_cm),
+        **site_fields(fault, site, made.offset_cm, made.half_space_offset_cm, made.beside_model),
         targets=Targets(
             short_gal=made.targets["short"], middle_cm=made.targets["middle"], long_cm=made.targets["long"]
         ),
@@ -164,6 +169,8 @@ KIND = Kind(
         "pga_gal",
         "pgd_cm",
         "offset_cm",
+        "half_space_offset_cm",
+        "spectrum.highest_ratio",
         "bands.short.donor",
     ),
     example={

@@ -1,5 +1,8 @@
 """The `fault_motion` kind: Haskell's fault in an infinite medium."""
 
+import numpy as np
+
+from yure.broadband.evidence import bedrock_beside_model
 from yure.broadband.haskell import fault_motion
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Store, motion_fields
@@ -31,10 +34,12 @@ def run(parameters: FaultMotionParameters, store: Store) -> Outcome:
             skipped.append(f"Site {written.name}: {error}")
             continue
         records.append(parameters.record(written.name, written, made.components))
+        gal = np.array([component.samples for component in made.components[:2]])
+        beside = bedrock_beside_model(gal, parameters.time_step_s, fault, site, parameters.earthquake_type)
         items.append(
             FaultMotionItem(
                 **motion_fields(records[-1]),
-                **site_fields(fault, site, made.offset_cm),
+                **site_fields(fault, site, made.offset_cm, made.half_space_offset_cm, beside),
                 highest_frequency_hz=made.highest_frequency_hz,
                 cell_km=made.cells.largest_km,
                 cells=made.cells.count,
@@ -55,7 +60,15 @@ KIND = Kind(
     split=by_sites,
     makes=("motions",),
     memory_mb=memory_mb,
-    columns=("site", "fault_distance_km", "s_arrival_s", "pgv_cm_s", "pgd_cm", "offset_cm"),
+    columns=(
+        "site",
+        "fault_distance_km",
+        "s_arrival_s",
+        "pgv_cm_s",
+        "pgd_cm",
+        "offset_cm",
+        "half_space_offset_cm",
+    ),
     example={"fault": M8_FAULT, "sites": [{"name": "Port", "distance_km": 100, "azimuth_deg": 45}]},
     sources=(
         "Haskell (1969), Elastic displacement in the near-field of a propagating fault",

@@ -5,12 +5,14 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, model_validator
 
+from yure.attenuation.yardstick import BesideModel
 from yure.errors import InputError
 from yure.kinds.core.kind import MotionItem, Parameters, Plan, Store
 from yure.kinds.core.splitting import pack
+from yure.kinds.shared.beside_model import SpectrumBesideModel
 from yure.kinds.shared.planes import RectangleParameters
 from yure.kinds.shared.sites import Degrees, SiteByDistance, SiteParameters, require_distinct_names
-from yure.record import Component, Event, Floats, Record
+from yure.record import Component, EarthquakeType, Event, Floats, Record
 from yure.source.fault import Corner, Fault, Site, place_site
 
 Speed = Annotated[float, Field(ge=0.1, le=20)]
@@ -47,6 +49,8 @@ class AroundFault(Parameters):
     """Where to compute the motion. A site with no name is named after its place."""
     half_space_offset: bool = False
     """An extension: end on Okada's offset for a half-space, which has the ground's free surface."""
+    earthquake_type: EarthquakeType | None = None
+    """For the model that the result is set beside; by default, by the fault's depth. It changes no motion."""
     time_step_s: float
     duration_s: float
 
@@ -106,9 +110,17 @@ class SiteItem(MotionItem):
     """After the rupture begins."""
     offset_cm: dict[str, float]
     """The permanent displacement, by component."""
+    half_space_offset_cm: dict[str, float] | None = None
+    """What it is on a half-space, which has the ground's free surface."""
+    moment_magnitude: float | None = None
+    """Of the fault's size and slip."""
+    spectrum: SpectrumBesideModel | None = None
+    """The motion's, beside Morikawa and Fujiwara's for that magnitude on ground of 400 m/s."""
 
 
-def site_fields(fault: Fault, site: Site, offset_cm: Floats) -> dict[str, Any]:
+def site_fields(
+    fault: Fault, site: Site, offset_cm: Floats, half_space_cm: Floats, beside: BesideModel
+) -> dict[str, Any]:
     """The fields that a `SiteItem` adds."""
     return {
         "site": site.name,
@@ -117,7 +129,12 @@ def site_fields(fault: Fault, site: Site, offset_cm: Floats) -> dict[str, Any]:
         "fault_distance_km": fault.distance_km(site),
         "p_arrival_s": fault.first_arrival_s(site, fault.vp_km_s),
         "s_arrival_s": fault.first_arrival_s(site, fault.vs_km_s),
-        "offset_cm": dict(zip(("ns", "ew", "ud"), (offset_cm.round(5) + 0.0).tolist(), strict=False)),
+        **{
+            name: dict(zip(("ns", "ew", "ud"), (cm.round(5) + 0.0).tolist(), strict=False))
+            for name, cm in (("offset_cm", offset_cm), ("half_space_offset_cm", half_space_cm))
+        },
+        "moment_magnitude": fault.moment_magnitude,
+        "spectrum": SpectrumBesideModel.of(beside),
     }
 
 
@@ -132,7 +149,10 @@ def by_sites(parameters: A, store: Store, rows_each: int = 3) -> Plan[A]:
             f"the limit is {store.limits.record_samples:,}."
         )
     runs = pack(parameters.sites, lambda _: max(rows_each * parameters.sample_count, 50_000))
-    return Plan([parameters.model_copy(update={"sites": sites}) for sites in runs])
+    return Plan(
+        [parameters.model_copy(update={"sites": sites}) for sites in runs],
+        samples=rows_each * parameters.sample_count * len(parameters.sites),
+    )
 
 
 def memory_mb(parameters: AroundFault, store: Store) -> float:
