@@ -150,10 +150,11 @@ def _identity(header: Header) -> _Identity:
     latitude, longitude = station.latitude_deg, station.longitude_deg
     # The first release kept a SEED location code only in the record's name.
     named = re.match(rf"(?:\w+\.)?{re.escape(station.code or '')}\.(\w\w?)\.[A-Z]{{2}}\b", header.name)
+    location = station.location or (named[1] if named else "")
     return _Identity(
         header.sensor,
         _NETWORKS.get(network, network),
-        station.location or (named[1] if named else ""),
+        "" if (network, location) == ("NZ", "20") else location,  # GeoNet's usual sensor
         station.sensor_depth_m,
         None if latitude is None or longitude is None else (latitude, longitude),
     )

@@ -94,6 +94,16 @@ def test_columns_that_touch_and_a_blank_field_keep_their_places():
     ]
 
 
+def test_named_columns_are_never_taken_for_a_wrapped_series():
+    reading = read_files({"a": "N = 300\n" + table()})
+    assert reading.records[0].record["ew"].samples == approx(EW) and "says 300" in reading.warnings[0]
+
+
+def test_a_column_of_dashes_is_no_sign():
+    text = "".join(f"{n / 100:.2f} - {abs(x):.2f}\n" for n, x in enumerate(WAVE))
+    assert only_record({"a": text}, unit="gal")["h1"].samples == approx(abs(WAVE))
+
+
 def test_a_format_gives_the_decimals_of_numbers_that_have_no_point():
     reading = read_files({"a": "(10F7.2)\n" + fixed_lines(np.rint(100 * WAVE), "%7d", 10)}, **GIVEN)
     assert reading.records[0].record["h1"].samples == approx(WAVE) and "2 decimals" in reading.warnings[0]

@@ -37,6 +37,7 @@ def _recording(head: str) -> Recording:
             *fields.degrees("EPICENTER COORD", head),
             first_number(header.get("EARTHQUAKE DEPTH (KM)")),
             first_number(header.get("EARTHQUAKE MAGNITUDE")),
+            is_mw="MW" in header.get("EARTHQUAKE MAGNITUDE", "").upper(),
         ),
     )
 

@@ -71,6 +71,7 @@ def _recording(head: str) -> Recording:
             *_place("DEL EPICENTRO", head),
             fields.first_number(_value("PROFUNDIDAD FOCAL", head)),
             size and float(size[1]),
+            is_mw=size and size[0].lower().startswith("mw"),
         ),
     )
 

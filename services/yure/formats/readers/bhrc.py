@@ -31,6 +31,7 @@ def _recording(header: str) -> Recording:
             *fields.degrees("Epicenter", header),
             depth and float(depth[1]),
             next((float(size[1]) for size in sizes if size), None),
+            is_mw=fields.search(r"Epicenter.*\bMw ?\d", header),
         ),
     )
 

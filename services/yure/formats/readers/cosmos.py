@@ -25,7 +25,7 @@ from yure.units import G_GAL
 
 _Values = dict[int, float | None]  # None for any that is unknown
 _FIRST_LINE = r"^.{0,40}\(Format v\d+\.\d+ with"
-_LAYOUT = r"Format *= *\( *\d*[IFEG](\d+).*\n"
+_LAYOUT = r"Format *=? *\( *\d*[IFEG](\d+).*\n"
 _DIRECTIONS = {400: UP, 401: DOWN, 402: UP} | {
     500 + 100 * k + n: (FIRST, SECOND)[n] for k in range(3) for n in (0, 1)
 }
@@ -77,7 +77,7 @@ def _values(text: str, start: int, end: int) -> tuple[_Values, _Values, int]:
 def _direction(integers: _Values, header: str, notes: list[str]) -> Direction | None:
     """From true north; else from the structure's reference north; else as the text calls it."""
     true, relative, reference = integers[54], integers[55], integers[20] or integers[21]
-    words = fields.search(r"^Sta Chan?\b.*: *(\w+)(?= *(?:deg)? *\(R)", header) or fields.search(
+    words = fields.search(r"^Sta Chan?\b.*[: ](?!deg)(\w+) *(?:deg)? *\(R", header) or fields.search(
         r"^Sta Chan.*?: *(\w+)", header
     )
     seed = fields.search(r"<SCNL> *\w+\.(\w+)", header)
@@ -136,11 +136,18 @@ def _level(integers: _Values, reals: _Values, location: str) -> tuple[Sensor, fl
 
 
 def _recording(header: str, integers: _Values, reals: _Values) -> Recording:
-    clock = [integers[40], integers[42], integers[43], integers[44], integers[45]]
+    year = (
+        integers[40]
+        if (integers[40] or 100) >= 100
+        else fields.full_year(f"{(integers[40] or 0) % 100:02.0f}")
+    )
+    clock = [year, integers[42], integers[43], integers[44], integers[45]]
     start_time = (
         None if None in (*clock, reals[30]) else fields.moment(*(x or 0 for x in (*clock, reals[30])))
     )
-    found = fields.need(r"^Statn No: *([\d -]*?) *Code: *(?:(\w*) ?- ?(\w+))?", header, "the station")
+    found = fields.search(r"^Station: *(\w+)()()", header) or fields.need(  # as in version 1.00
+        r"^Statn No: *([\d -]*?) *Code: *(?:(\w*) ?- ?(\w+))?", header, "the station"
+    )
     network, code = found[2], found[3] or found[1]
     title = fields.search(r"^(?:Record of +)?(.*?) +Earthquake of", header)
     written = fields.search(r"^Sta Cha.*Location:(.*)", header)

@@ -78,6 +78,7 @@ def event_of(
     depth_km: float | None = None,
     magnitude: float | None = None,
     zone: timezone = UTC,
+    is_mw: object = False,
 ) -> Event:
     """An event named as in "2021-02-13 23:08 JST M7.1". Values that cannot be true count as unknown."""
     latitude, longitude = _place(latitude, longitude)
@@ -91,6 +92,7 @@ def event_of(
         longitude_deg=longitude,
         depth_km=_within(depth_km, -10, 800),
         magnitude=magnitude,
+        moment_magnitude=magnitude if is_mw else None,
     )
 
 

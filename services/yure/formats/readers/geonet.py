@@ -42,9 +42,9 @@ def _recording(header: str, value: dict[int, float]) -> Recording:
     code = "" if "unknown" in site[2] else site[1]
     # 20 is a station's one strong-motion sensor. Those in buildings and boreholes have other numbers.
     numbered = re.fullmatch(r"\d{8}_\d{6}_\w+_(\w\w)", first[2])
-    location = numbered[1] if numbered else ""
-    level, depth_m = level_of(site[3]) if location not in ("", "20") else ("surface", None)
-    sensor = ".".join(filter(None, ("NZ", code or first[2], None if location == "20" else location)))
+    location = numbered[1] if numbered and numbered[1] != "20" else ""
+    level, depth_m = level_of(site[3]) if location else ("surface", None)
+    sensor = ".".join(filter(None, ("NZ", code or first[2], location)))
     return Recording(
         name=fields.title(sensor, origin_time or first[2], bool(first[1]) and "uncorrected"),
         key=f"{first[2]} {first[1]}",

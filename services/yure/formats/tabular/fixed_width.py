@@ -59,7 +59,8 @@ def separated(text: str, width: int | None = None) -> str:
 def _has_lone_signs(lines: list[str]) -> bool:
     """As in `+ 0.081`. A lone minus may also mark a missing value, and then counts as a column."""
     counts = {len(_LONE_SIGN.sub(r" \1", line).split()) for line in lines[1:-1]}
-    return len(counts) == 1 and any(map(_LONE_SIGN.search, lines))
+    signs = {"".join(_LONE_SIGN.findall(line)) for line in lines}
+    return len(counts) == 1 and (len(signs) > 1 or "+" in signs.pop())
 
 
 def _field_edges(lines: list[str], width: int | None) -> list[int]:

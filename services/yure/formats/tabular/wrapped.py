@@ -3,10 +3,12 @@
 import numpy as np
 
 from yure.errors import InputError
+from yure.formats.labels import find_direction
 from yure.formats.tabular.cell_values import WORD
 from yure.formats.tabular.fixed_width import stated_format
 from yure.formats.tabular.grid import SampleGrid, sample_rows
-from yure.formats.tabular.titles import stated_count
+from yure.formats.tabular.headings import is_time_heading
+from yure.formats.tabular.titles import stated_count, stated_direction
 from yure.formats.tabular.whole_sheet import WholeSheet
 from yure.formats.timing import rises
 from yure.record import Floats
@@ -18,7 +20,10 @@ def says_it_is_wrapped(sheet: WholeSheet) -> bool:
     rows = np.flatnonzero(numbers.any(axis=1) & (sheet.lines > sheet.skip_rows))
     if len(rows) < 2 or (width := int(np.median(numbers[rows].sum(axis=1)))) < 2:
         return False
-    titles = "\n".join(map(" ".join, sheet.rows_above(rows[0])))
+    above = sheet.rows_above(rows[0])
+    if any(len(row) == width and all(map(_names_a_column, row)) for row in above[-2:]):
+        return False
+    titles = "\n".join(map(" ".join, above))
     count, stated = stated_count(titles), stated_format(titles)
     if count:
         # Less a last line's padding, a column of card numbers, or the times of pairs.
@@ -27,6 +32,10 @@ def says_it_is_wrapped(sheet: WholeSheet) -> bool:
         )
         return any(0 <= each * len(rows) - count < 2 * each for each in per_line)
     return bool(stated and 5 <= stated.per_line <= width and not rises(sheet.values[rows, 0]))
+
+
+def _names_a_column(cell: str) -> bool:
+    return is_time_heading(cell) or bool(stated_direction(cell.upper()) or find_direction(cell))
 
 
 def wrapped_grid(sheet: WholeSheet) -> SampleGrid:

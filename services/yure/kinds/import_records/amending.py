@@ -10,8 +10,9 @@ from pydantic import AwareDatetime, Field, model_validator
 from yure.formats.readers.fields import event_of
 from yure.formats.readers.placing import level_at
 from yure.kinds.core.kind import Name, NonNegative, Parameters
+from yure.kinds.shared.planes import Planes, fault_planes
 from yure.kinds.shared.soil import LayerParameters, layers_period_s
-from yure.record import GroundClass, Record
+from yure.record import EarthquakeType, GroundClass, Record
 from yure.site.ground_classes import ground_class
 
 
@@ -33,6 +34,14 @@ class EventFacts(PlaceFacts):
     """Of the hypocentre."""
     magnitude: Annotated[float, Field(ge=-3, le=10)] | None = None
     """On the scale that your models use."""
+    moment_magnitude: Annotated[float, Field(ge=0, le=10)] | None = None
+    """For the published models that take it; without it, `magnitude` stands in."""
+    earthquake_type: EarthquakeType | None = None
+    """In the crust, between the plates, or in the subducting slab."""
+    rake_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
+    """The direction of slip: 0 is left-lateral, and 90 a thrust."""
+    fault: Planes | None = None
+    """Its plane, or a list of them, for each station's distance to the fault."""
 
     @model_validator(mode="after")
     def _possible_time(self) -> "EventFacts":
@@ -58,6 +67,10 @@ class StationFacts(PlaceFacts):
     """1, 2 or 3, as in Japan's specifications for highway bridges."""
     ground_period_s: Annotated[NonNegative, Field(le=20)] | None = None
     """T_G, which gives the class."""
+    vs30_m_s: Annotated[float, Field(ge=50, le=4000)] | None = None
+    """The mean shear-wave speed of the top 30 m, by travel time."""
+    d1400_m: Annotated[float, Field(ge=0, le=20_000)] | None = None
+    """The depth at which that speed reaches 1,400 m/s."""
     soil_profile: Annotated[list[LayerParameters], Field(max_length=500)] | None = None
     """Layers from the top, for T_G, the class and `site_response`. A half-space has no thickness."""
 
@@ -83,6 +96,8 @@ def with_event(record: Record, facts: EventFacts) -> Record:
     given = {name: value for name, value in facts if value is not None}
     if facts.origin_time:
         given["origin_time"] = facts.origin_time.astimezone(UTC)
+    if facts.fault:
+        given["fault"] = fault_planes(facts.fault)
     event = replace(record.event, **given)
     if not event.name:
         event = replace(event, name=event_of(None, event.origin_time, magnitude=event.magnitude).name)
