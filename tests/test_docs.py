@@ -5,6 +5,7 @@ import runpy
 import shutil
 
 import pytest
+import yaml
 
 from support.batches import finished
 from support.data import ROOT
@@ -12,6 +13,12 @@ from yure_cli.commands import demo
 from yure_worker.settings import Settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+WALK_THROUGH = (ROOT / "docs/walkthrough.md").read_text()
+EXAMPLES = sorted(ROOT.glob("examples/*.yaml"))
+
+
+def _steps(batch_text):
+    return batch_text.partition("\nname:")[2]
 
 
 def blocks(language, holding=""):
@@ -35,7 +42,7 @@ def folder(tmp_path_factory, downloads):
 @pytest.mark.parametrize(
     "text",
     blocks("yaml", "^steps:")
-    + [pytest.param(p.read_text(), id=p.name) for p in sorted(ROOT.glob("examples/*.yaml"))],
+    + [pytest.param(p.read_text(), id=p.name) for p in EXAMPLES if _steps(p.read_text()) not in WALK_THROUGH],
 )
 def test_a_batch_runs_and_has_its_figures(text, folder, server):
     (folder / "example.yaml").write_text(text)
@@ -45,6 +52,7 @@ def test_a_batch_runs_and_has_its_figures(text, folder, server):
         figures = client.figures(batch["id"], name)
         assert all(figure["data"] for figure in figures)
         assert figures or step["kind"] == "import_table" or step["item_count"] == 1, name
+        assert text not in WALK_THROUGH or not step["warnings"]
 
 
 @pytest.mark.parametrize("code", blocks("python"))
@@ -75,8 +83,26 @@ def test_the_reference_page_is_current():
     assert (ROOT / "docs/kinds.md").read_text() == made, "run `make reference`"
 
 
-def test_the_walk_through_is_the_demo():
-    assert demo._study(None, None).partition("\nname:")[2] in (ROOT / "docs/walkthrough.md").read_text()
+def test_the_walk_through_is_the_demo_and_the_examples():
+    studies = [(ROOT / f"examples/{name}.yaml").read_text() for name in ("road-bridge", "quay")]
+    assert all(_steps(study) in WALK_THROUGH for study in (demo._study(None, None), *studies))
+
+
+def test_the_walk_throughs_advice_can_be_followed(folder, server):
+    """All at once, since none of it may get in the way of the rest."""
+    study, client = yaml.safe_load(demo._study(None, None)), server.client()
+    advice = re.findall(r"^\| [^|]+ \| `(\w+)` \| `(.+: .+)` \|$", WALK_THROUGH, re.M)
+    for step, change in advice:
+        study["steps"][step] |= yaml.safe_load(change)
+    (folder / "advised.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+    batch = finished(client, client.submit(folder / "advised.yaml"))
+    supports = list(client.items(batch["id"], "supports"))
+    assert len(advice) == 5 and not any(step["warnings"] for step in batch["steps"].values())
+    assert (
+        len(supports) == 7 * 5
+        and supports[1]["delay_s"] == 60 / 800
+        and set(supports[0]["pga_gal"]) == {"h1", "h2"}
+    )
 
 
 def test_the_settings_are_as_stated():

@@ -1,6 +1,7 @@
 """The demo: a small bridge study through the real service."""
 
 import json
+import math
 import os
 import shlex
 import sys
@@ -16,9 +17,9 @@ from yure_cli.commands.running import report
 if TYPE_CHECKING:
     from yure_cli.client import Client
 
-_SUPPORTS_M = {"A1": 0, "P1": 80, "P2": 200, "P3": 320, "A2": 400}
-_SYNTHETIC_STATIONS = ["SYN002", "SYN005", "SYN003", "SYN005", "SYN004"]
-_HOKKAIDO_B = 0.567
+_DESIGN_MAGNITUDE, _DESIGN_KM = 7.4, 60
+_NEAREST_KM = 40  # nearer to a large fault, a point's timing does not hold
+_HOKKAIDO = {"b": 0.567, "c": -1.446}  # stand in for what a download cannot determine
 
 
 def demo(
@@ -58,41 +59,47 @@ def demo(
 
 
 def _study(client: "Client", records: Path | None) -> str:
-    name, files, stations, held = "Bridge study (synthetic records)", "downloads/", _SYNTHETIC_STATIONS, ""
+    fields = {"name": "Bridge study (synthetic records)", "files": '"downloads/"', "held": ""}
+    fields |= {"magnitude": str(_DESIGN_MAGNITUDE), "distance_km": str(_DESIGN_KM)}
     if records:
-        name, files = "Bridge study", str(records.resolve())
-        stations, magnitudes = _survey(client, files)
-        if len(magnitudes) < 2:
-            note = "One earthquake, or one magnitude, cannot determine b, so it is held at the Hokkaido value"
-            print(f"{note}, {_HOKKAIDO_B}.")
-            held = f"\n    fixed: {{b: {_HOKKAIDO_B}}}         # {note}."
-    supports = [
-        f"      - {{name: {support}, east_m: {east_m}, predominant_frequency_hz: "
-        f'{{from: "@site", where: {{station: {json.dumps(stations[i % len(stations)])}}}}}}}'
-        for i, (support, east_m) in enumerate(_SUPPORTS_M.items())
-    ]
-    template = Template((Path(__file__).parent.parent / "demo.yaml").read_text(encoding="utf-8"))
-    quoted = json.dumps(files, ensure_ascii=False)
-    return template.substitute(name=name, files=quoted, held=held, supports="\n".join(supports))
+        files = str(records.resolve())
+        fields |= {"name": "Bridge study", "files": json.dumps(files, ensure_ascii=False)} | _fitting(
+            client, files
+        )
+    return Template((Path(__file__).parent.parent / "demo.yaml").read_text(encoding="utf-8")).substitute(
+        fields
+    )
 
 
-def _survey(client: "Client", files: str) -> tuple[list[str], set[float]]:
-    """A station for each support, and the magnitudes. The study reuses this work."""
-    steps = {"records": {"kind": "import", "files": [files]}, "site": {"kind": "hv", "records": "@records"}}
+def _fitting(client: "Client", files: str) -> dict[str, str]:
+    """A design earthquake within the user's data, and what they cannot determine. The import is reused."""
+    steps = {"records": {"kind": "import", "files": [files]}}
     batch = client.wait(client.submit({"name": "A first look at the records", "steps": steps}, progress=True))
-    for step in batch["steps"].values():
-        if step["error"]:
-            raise InputError(step["error"])
-    sites = [
-        client.model(id)["data"] for item in client.items(batch["id"], "site") if (id := item["model_id"])
-    ]
-    if not sites:
-        raise InputError("No station in these records has a peak in its H/V ratio.")
-    # The piers of one bridge stand on like ground, and the given motion belongs on the stiffest.
-    sites.sort(key=lambda site: -site["predominant_frequency_hz"])
-    first = max((len(sites) - len(_SUPPORTS_M)) // 2, 0)
-    stations = [site["station"] for site in sites[first : first + len(_SUPPORTS_M)]]
-    return stations, {item["magnitude"] for item in client.items(batch["id"], "records")} - {None}
+    if error := batch["steps"]["records"]["error"]:
+        raise InputError(error)
+    items = client.items(batch["id"], "records")
+    pairs = {
+        (i["magnitude"], i["distance_km"])
+        for i in items
+        if i["magnitude"] and i["distance_km"] and i["sensor"] == "surface"
+    }
+    if not pairs:
+        raise InputError(
+            "No surface record here has a magnitude and a distance, which the regional fit needs."
+        )
+    magnitudes, distances = map(set, zip(*pairs, strict=True))
+    fixed = {"b": _HOKKAIDO["b"]} if len(magnitudes) < 2 else {}
+    fixed |= {"c": _HOKKAIDO["c"]} if len(pairs) - len(magnitudes) < 2 else {}
+    held = ""
+    if fixed:
+        values = ", ".join(f"{name}: {value}" for name, value in fixed.items())
+        note = f"These records cannot determine {' or '.join(fixed)}, so it is held at the Hokkaido value"
+        print(f"{note} ({values}).")
+        held = f"\n    fixed: {{{values}}}         # {note}."
+    nearest, farthest = min(distances), max(distances)
+    distance_km = min(max(_DESIGN_KM, math.ceil(nearest)), max(math.floor(farthest), nearest))
+    distance_km = max(distance_km, _NEAREST_KM)
+    return {"held": held, "magnitude": f"{max(magnitudes):g}", "distance_km": str(distance_km)}
 
 
 def _program() -> str:

@@ -136,7 +136,7 @@ def match_record(
         warnings += match_warnings(f"{record.name} {fitted}", match, targets[name])
     made = replace(
         seed,
-        name=f"{record.name} matched",
+        name=f"{record.name.removesuffix(' scaled')} matched",
         origin="generated",
         amended=False,
         components=tuple(components),

@@ -43,7 +43,8 @@ def _goodness_of_fit(summary: CompareSummary, ratio: str) -> Figure:
         (summary.ln_residual_sigma, "± 1 σ", _SIGMA),
         (summary.ln_residual_confidence, "90% interval of the mean", _CONFIDENCE),
     )
-    traces = [band(periods, mean - half, mean + half, name, colour) for half, name, colour in spreads if half]
+    widest_first = sorted((spread for spread in spreads if spread[0]), reverse=True)
+    traces = [band(periods, mean - half, mean + half, name, colour) for half, name, colour in widest_first]
     traces += [
         line([periods[0], periods[-1]], [0, 0], "", INK, 1, "dash"),
         line(periods, mean, "Mean", VERMILION, 2),
