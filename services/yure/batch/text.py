@@ -11,14 +11,17 @@ from yure.errors import InputError
 from yure.formats.text import decode_text, unix_lines
 
 _MOST_DEPTH = 30
+# No pattern here may scan the same text again from each of its places: a small file would take minutes.
+_QUOTED_OR_COMMENT = r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'|(?<!\S)#.*"""
 # "@step" is not valid YAML without quotes, but it is what everyone types.
-_BARE_REFERENCE = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(?<!\S)#.*)|(?<=[\s\[,])(@[\w-]+)""")
+_BARE_REFERENCE = re.compile(rf"({_QUOTED_OR_COMMENT})|(?<=[\s\[,])(@[\w-]+)")
 _TYPOGRAPHY = str.maketrans({"\u3000": "  ", "\u00a0": " "})
-_CURLY_QUOTED = re.compile(r"(?<=[\s\[,])[“”„]([^“”\"\n]*)[“”](?=\s*(?:[,\]}#]|$))", re.MULTILINE)
+_ODD_SPACE = re.compile(r"(?m)(?<=[:,])[\u3000\u00a0]|(?<![ \t\u3000\u00a0])[ \t\u3000\u00a0]++$")
+_CURLY_QUOTED = re.compile(r"(?<=[\s\[,])[“”„]([^“”„\"\n]*+)[“”](?=\s*+(?:[,\]}#])|[^\S\n]*+$)", re.MULTILINE)
 # {a: 0,25} and [1,5, 2,5] are valid YAML, but not what was meant. [1,2,3] is.
-_DECIMAL_COMMA = re.compile(
-    r"\{[^{}\[\]\n]*?: *(-?\d+,\d+) *[,}]|\[(?=[^\[\]\n]*, )[-\d,. ]*?(\d+,\d+)[-\d,. ]*\]"
-)
+_IN_MAPPING = re.compile(r"\{[^{}\[\]\n]*?: *+(-?\d++,\d++) *+[,}]")
+_NUMBER_LIST = re.compile(r"\[[-\d,. ]*+\]")
+_DIGITS_AND_COMMA = re.compile(r"(?<!\d)\d++,\d+")
 _REMEDIES = {
     "'\\t'": " Indent with spaces, not tabs.",
     "mapping values": " Check the indentation and the space after each colon, here and on the line before."
@@ -33,6 +36,16 @@ class _Loader(yaml.SafeLoader):
     """YAML 1.2's plain values. In YAML 1.1, station 010 is 8, `no` is false and 12:30 is 750."""
 
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+
+    def __init__(self, text: str, most_values: int) -> None:
+        super().__init__(text)
+        self._most_values, self._count = most_values, 0
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        self._count += 1
+        if self._count > self._most_values:  # before they have filled the memory
+            raise _too_many(self._most_values)
+        return super().compose_node(parent, index)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -64,7 +77,8 @@ def load_batch(content: bytes, most_values: int = 1_000_000) -> Any:
             document = json.loads(text, object_pairs_hook=_without_repeats)
         except json.JSONDecodeError:
             document = _load_yaml(text, most_values)
-        _check_values(document, _MOST_DEPTH)
+        if _checked_count(document, _MOST_DEPTH) > most_values:
+            raise _too_many(most_values)
     except RecursionError:
         raise InvalidBatch.at((), "The batch is nested too deeply.") from None
     except yaml.MarkedYAMLError as error:
@@ -86,16 +100,16 @@ def _syntax_fault(error: yaml.MarkedYAMLError) -> str:
 
 def _load_yaml(text: str, most_values: int) -> Any:
     text = re.sub(r"(?m)^\s+", lambda indent: indent[0].translate(_TYPOGRAPHY), text)
-    text = re.sub(r"(?m)(?<=[:,])[\u3000\u00a0]|[ \t\u3000\u00a0]+$", " ", text)
+    text = _ODD_SPACE.sub(" ", text)
     text = _CURLY_QUOTED.sub(r'"\1"', text)
     code = _BARE_REFERENCE.sub("", text)  # without comments and quoted text
-    if found := _DECIMAL_COMMA.search(code):
+    if found := _decimal_comma(code):
         line = code.count("\n", 0, found.end()) + 1
         raise InputError(
-            f"line {line} has {found[1] or found[2]}, which may be a decimal comma. "
+            f"line {line} has {found[found.lastindex or 0]}, which may be a decimal comma. "
             "Write a decimal point, or a space after the comma."
         )
-    loader = _Loader(_BARE_REFERENCE.sub(lambda word: word[1] or f'"{word[2]}"', text))
+    loader = _Loader(_BARE_REFERENCE.sub(lambda word: word[1] or f'"{word[2]}"', text), most_values)
     try:
         node = loader.get_single_node()
         if node is None:
@@ -105,6 +119,12 @@ def _load_yaml(text: str, most_values: int) -> Any:
         return loader.construct_document(node)
     finally:
         loader.dispose()
+
+
+def _decimal_comma(code: str) -> re.Match[str] | None:
+    spaced = (numbers for numbers in _NUMBER_LIST.finditer(code) if ", " in numbers[0])
+    in_lists = (_DIGITS_AND_COMMA.search(code, *numbers.span()) for numbers in spaced)
+    return _IN_MAPPING.search(code) or next(filter(None, in_lists), None)
 
 
 def _expanded_size(node: yaml.Node, known: dict[int, int]) -> int:
@@ -125,13 +145,18 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def _check_values(value: Any, depth: int) -> None:
+def _too_many(most_values: int) -> InputError:
+    return InputError(f"it has more than {most_values:,} values (YURE_MAX_BATCH_VALUES).")
+
+
+def _checked_count(value: Any, depth: int) -> int:
     if not depth:
         raise RecursionError
     if isinstance(value, dict | list):
-        for inner in [*value, *value.values()] if isinstance(value, dict) else value:
-            _check_values(inner, depth - 1)
-    elif isinstance(value, str):
+        parts = [*value, *value.values()] if isinstance(value, dict) else value
+        return 1 + sum(_checked_count(inner, depth - 1) for inner in parts)
+    if isinstance(value, str):
         value.encode()  # half a surrogate pair is no text
     elif not isinstance(value, int | float | None):
         raise InputError(f"it holds a value of type {type(value).__name__}, which JSON does not have.")
+    return 1
