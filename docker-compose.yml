@@ -63,7 +63,7 @@ services:
   worker:
     <<: [*yure, *when-migrated]
     command: [worker, --processes, "${YURE_WORKER_PROCESSES:-2}"]
-    stop_grace_period: 10m  # to finish the jobs in hand
+    stop_grace_period: 61m  # to finish the jobs in hand; keep it above YURE_MAX_JOB_S
     healthcheck:
       test: [CMD, yure, workers, --here]
       interval: 30s

@@ -44,9 +44,13 @@ def identify(
 def _at_least(role: Role) -> Callable[..., object]:
     async def check(request: Request, user: Annotated[User | None, Depends(identify)]) -> User:
         if user is None:
-            detail = "Give a valid token, as `Authorization: Bearer …`. `yure token create` makes one."
+            detail = (
+                "Give a valid token, as `Authorization: Bearer …`. Yours may have expired. "
+                "`yure token create` makes one."
+            )
             raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
         request.state.user = user
+        request.app.state.service.note_use(user.token_id)
         if _RANK.index(user.role) < _RANK.index(role):
             raise HTTPException(403, f"This needs the role {role}; {user.name} is a {user.role}.")
         return user

@@ -15,11 +15,15 @@ from yure_api.access import SIGNED_IN
 from yure_api.metrics import Metrics
 from yure_api.middleware import Gate
 from yure_api.parameters import KNOWN_PARAMETERS
-from yure_api.routes import batches, files, health, kinds, objects, records, steps, tokens
+from yure_api.routes import batches, files, health, kinds, objects, records, steps, storage, tokens
 from yure_api.service import Service
+from yure_api.stalls import Surveyor
+from yure_api.turns import IN_TURN, new_turns, quick_switching
 from yure_api.web import pages, report
+from yure_db import schema
 from yure_db.database import Database
-from yure_worker.broker import Broker, broker_url
+from yure_worker.broker import Broker
+from yure_worker.broker_address import broker_url
 from yure_worker.settings import Settings
 
 _DESCRIPTION = """Upload files, submit a batch, and fetch the records, models and motions that it made.
@@ -27,25 +31,28 @@ Units are gal, cm/s, cm, s, Hz and km, and stand in every name. Errors are RFC 9
 
 
 def create_app(settings: Settings) -> FastAPI:
-    service = Service(settings, Database(settings.database), Broker(broker_url(settings)))
+    database, broker = Database(settings.database, format=schema.HEAD), Broker(broker_url(settings))
+    service = Service(settings, database, broker, Surveyor(database, broker))
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        yield
-        service.broker.close()
-        service.database.close()
+        with quick_switching():
+            yield
+        broker.close()
+        database.close()
 
     app = FastAPI(openapi_url=None, lifespan=lifespan, generate_unique_id_function=lambda route: route.name)
     app.state.service, app.state.metrics = service, Metrics(service)
+    app.state.turns = new_turns()
     app.state.openapi = cache(partial(_openapi, app))
     problems.answer_errors(app)
     app.add_middleware(Gate, settings=settings, metrics=app.state.metrics)
     app.include_router(health.public)
     app.include_router(tokens.public)
-    for module in (files, batches, report, steps, records, objects, kinds, tokens, health):
+    for module in (files, batches, report, steps, records, objects, storage, kinds, tokens, health):
         app.include_router(
             module.router,
-            dependencies=[SIGNED_IN, KNOWN_PARAMETERS],
+            dependencies=[SIGNED_IN, KNOWN_PARAMETERS, IN_TURN],
             responses=problems.documented(401, 422, 503),
         )
     app.add_api_route(

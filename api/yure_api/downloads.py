@@ -1,19 +1,23 @@
-"""Files that are sent as they are made: zip archives and spreadsheets."""
+"""Files that are sent as they are made: their names, and spreadsheets."""
 
 import csv
 import io
 import itertools
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import re
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
 from typing import Any
+from urllib.parse import quote
 
+from fastapi import Request
 from fastapi.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 from yure import json_text
 from yure.formats.writers.file_names import safe_name
+from yure_api.turns import turn_of
+from yure_api.zip_stream import PIECE_BYTES
 
 ZIP, CSV = "application/zip", "text/csv"
-_PIECE_BYTES = 2**18
 
 
 def sends(media_type: str) -> dict[str, Any]:
@@ -25,34 +29,37 @@ def sends(media_type: str) -> dict[str, Any]:
     }
 
 
-def attachment(pieces: Iterable[bytes], media_type: str, name: str, suffix: str) -> StreamingResponse:
+def attachment(pieces: Iterable[bytes], media_type: str, name: str) -> StreamingResponse:
     rest = iter(pieces)
     first = next(rest, b"")  # so that a refusal is still an error document, not a broken file
-    headers = {"Content-Disposition": f'attachment; filename="{safe_name(name)}{suffix}"'}
-    return StreamingResponse(itertools.chain([first], rest), headers=headers, media_type=media_type)
+    headers = {"Content-Disposition": disposition(name)}
+    return _InTurns(itertools.chain([first], rest), headers=headers, media_type=media_type)
 
 
-class _Pipe(io.RawIOBase):
-    """Collects what `zipfile` writes. It cannot seek, so `zipfile` writes in one pass."""
+def disposition(name: str) -> str:
+    """By RFC 6266: the name as it is, apart from what file systems refuse, and in ASCII for old clients."""
+    whole = "".join(c if c.isprintable() and c not in '<>:"/\\|?*' else "_" for c in name)[-150:].strip(". ")
+    plain = (
+        whole if re.fullmatch(r"[\w .+()-]+", whole, re.ASCII) else ".".join(map(safe_name, whole.split(".")))
+    )
+    exact = f"; filename*=UTF-8''{quote(whole, safe='')}" if whole and whole != plain else ""
+    return f'attachment; filename="{plain}"{exact}'
 
-    def __init__(self) -> None:
-        self.held = bytearray()
 
-    def write(self, data: Any) -> int:
-        self.held += data
-        return len(data)
+class _InTurns(StreamingResponse):
+    """Each piece is made in its user's turn, and sent outside it."""
 
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def in_turns(pieces: AsyncIterator[Any]) -> AsyncIterator[Any]:
+            while True:
+                async with turn_of(Request(scope)):
+                    piece = await anext(pieces, None)
+                if piece is None:
+                    return
+                yield piece
 
-def zipped(files: Iterable[tuple[str, bytes]], *, compress: bool = True) -> Iterator[bytes]:
-    pipe = _Pipe()
-    method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
-    with zipfile.ZipFile(pipe, "w", method, compresslevel=1) as archive:
-        for name, content in files:
-            archive.writestr(name, content)
-            if len(pipe.held) >= _PIECE_BYTES:
-                yield bytes(pipe.held)
-                pipe.held.clear()
-    yield bytes(pipe.held)
+        self.body_iterator = in_turns(aiter(self.body_iterator))
+        await super().__call__(scope, receive, send)
 
 
 def spreadsheet(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[bytes]:
@@ -62,7 +69,7 @@ def spreadsheet(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterato
     writer = csv.writer(text)
     for row in itertools.chain([header], rows):
         writer.writerow(map(_cell, row))
-        if text.tell() >= _PIECE_BYTES:
+        if text.tell() >= PIECE_BYTES:
             yield text.getvalue().encode(errors="replace")
             text.seek(0)
             text.truncate()

@@ -1,13 +1,15 @@
 """Prometheus metrics. Those of jobs and workers are read from the database, so any API process has them."""
 
 from collections.abc import Iterator
+from typing import get_args
 
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from yure_api.service import Service
-from yure_db import recovery, results
+from yure_api.stalls import Cause
+from yure_db import results, usage
 from yure_worker.settings import QUEUES
 
 
@@ -26,19 +28,26 @@ class Metrics(Collector):
         )
 
     def collect(self) -> Iterator[Metric]:
-        with self._service.database.reading() as connection:
-            open_jobs, workers = recovery.open_job_counts(connection), recovery.live_workers(connection)
-            batch_counts = results.batch_counts(connection)
+        database, survey = self._service.database, self._service.surveyor.survey(afresh=True)
         jobs = GaugeMetricFamily("yure_jobs", "Unfinished jobs.", labels=["queue", "status"])
-        processes = GaugeMetricFamily("yure_worker_processes", "Processes of live workers.", labels=["queue"])
-        batches = GaugeMetricFamily("yure_batches", "Stored batches.", labels=["status"])
+        oldest = GaugeMetricFamily(
+            "yure_oldest_waiting_job_seconds", "How long the oldest queued job has waited.", labels=["queue"]
+        )
+        processes = GaugeMetricFamily("yure_worker_processes", "Processes able to work.", labels=["queue"])
         for queue in QUEUES:
-            processes.add_metric(
-                [queue], sum(worker.processes for worker in workers if queue in worker.queues)
-            )
-            for status in ("queued", "running"):
-                jobs.add_metric([queue, status], open_jobs.get((queue, status), 0))
+            steps = [step for step in survey.steps if step.queue == queue]
+            jobs.add_metric([queue, "queued"], sum(step.queued for step in steps))
+            jobs.add_metric([queue, "running"], sum(step.running for step in steps))
+            oldest.add_metric([queue], max((step.waited_s for step in steps if step.queued), default=0))
+            processes.add_metric([queue], sum(w.processes for w in survey.able_workers if queue in w.queues))
+        batches = GaugeMetricFamily("yure_batches", "Stored batches.", labels=["status"])
+        counts = database.read(results.batch_counts)
         for status in ("queued", "running", "succeeded", "failed", "cancelled"):
-            batches.add_metric([status], batch_counts.get(status, 0))
-        yield from (jobs, processes, batches)
-        yield GaugeMetricFamily("yure_broker_up", "Whether the broker answers.", self._service.broker.is_up())
+            batches.add_metric([status], counts.get(status, 0))
+        stalled = GaugeMetricFamily("yure_stalled", "Whether this keeps jobs from moving.", labels=["cause"])
+        causes = {stall.cause for stall in survey.of_service()}
+        for cause in get_args(Cause):
+            stalled.add_metric([cause], cause in causes)
+        yield from (jobs, oldest, processes, batches, stalled)
+        yield GaugeMetricFamily("yure_broker_up", "Whether the broker answers.", not survey.broker_fault)
+        yield GaugeMetricFamily("yure_database_bytes", "Its size on the disk.", usage.disk_bytes(database))

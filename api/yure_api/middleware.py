@@ -35,6 +35,8 @@ class Gate:
             await self.app(scope, receive, send)
             return
         started, status = time.monotonic(), 500
+        if scope["method"] == "HEAD":  # answered as a GET, whose body the server leaves out
+            scope = {**scope, "method": "GET"}
 
         async def send_safely(message: Message) -> None:
             nonlocal status

@@ -1,5 +1,6 @@
 """Every error as an RFC 9457 problem document."""
 
+import errno
 import logging
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
@@ -15,10 +16,11 @@ from starlette.requests import ClientDisconnect
 
 from yure.batch.problems import InvalidBatch
 from yure.errors import InputError
-from yure_db.errors import Conflict, NotFound, OverQuota
+from yure_db.database import is_disk_full
+from yure_db.errors import Conflict, NotFound, OtherFormat, OverQuota
 
 MEDIA_TYPE = "application/problem+json"
-_STATUS = {NotFound: 404, Conflict: 409, OverQuota: 429}
+_STATUS = {NotFound: 404, Conflict: 409, OverQuota: 429, OtherFormat: 503}
 _MEANING = {
     400: "The body is not JSON.",
     401: "No valid token was given.",
@@ -27,8 +29,9 @@ _MEANING = {
     409: "Not possible in the present state; the detail says why.",
     413: "The request is larger than the limit.",
     422: "The request is invalid; `errors` points to each field.",
-    429: "The user has too many jobs waiting.",
+    429: "The user has too many jobs waiting, or too much stored.",
     503: "The database is out of reach for now.",
+    507: "The server's disk is full.",
 }
 log = logging.getLogger("yure.api")
 
@@ -72,7 +75,7 @@ def refuse_form(request: Request) -> None:
 
 def answer_errors(app: FastAPI) -> None:
     handled = HTTPException, RequestValidationError, InputError, sa.exc.DBAPIError, sa.exc.TimeoutError
-    for error_type in (*handled, ClientDisconnect, Exception):
+    for error_type in (*handled, ClientDisconnect, OSError, Exception):
         app.add_exception_handler(error_type, answer)
 
 
@@ -95,6 +98,12 @@ def answer(request: Request, error: Exception) -> Response:
             return problem(400, "The request was cut off.")
         case sa.exc.IntegrityError():
             return problem(409, "Someone else changed this at the same moment. Try again.")
+        case sa.exc.DBAPIError() if is_disk_full(error):
+            return problem(
+                507, "The database's disk is full, so nothing more can be stored. Make room on it."
+            )
+        case OSError(errno=errno.ENOSPC | errno.EDQUOT):
+            return problem(507, "The server's folder for temporary files is full. Make room in it.")
         case sa.exc.OperationalError() | sa.exc.TimeoutError():
             log.warning("the database is out of reach", extra={"fields": {"error": str(error)}})
             return problem(

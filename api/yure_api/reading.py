@@ -10,6 +10,7 @@ from yure.kinds.core.kind import Kind, StepView
 from yure.kinds.core.references import RecordFilter
 from yure.kinds.core.registry import get_kind
 from yure_api import shapes
+from yure_api.service import Service
 from yure_db import objects, results, search
 from yure_db.columns import Row
 from yure_db.database import Database
@@ -26,6 +27,14 @@ def batch_states(connection: sa.Connection, rows: Sequence[Row]) -> list[shapes.
     for step in results.step_states(connection, list(steps)):
         steps[step.batch_id][step.name] = shapes.StepState(**_step_fields(step))
     return [shapes.BatchState(**row._asdict(), steps=steps[row.id]) for row in rows]
+
+
+def with_stalls(service: Service, states: list[shapes.BatchState]) -> list[shapes.BatchState]:
+    if unfinished := [state for state in states if not state.finished_at]:
+        survey = service.surveyor.survey()
+        for state in unfinished:
+            state.stalled = [stall.message for stall in survey.of_batch(state.id)]
+    return states
 
 
 def step_detail(row: Row) -> shapes.StepDetail:
@@ -54,7 +63,7 @@ def step_figures(database: Database, step: Row) -> list[Figure]:
         return []
     kind = get_kind(step.kind)
     with database.reading() as connection:
-        items = results.item_page(connection, step.id, (0, 0), 500)
+        items = results.item_page(connection, step.id, (0, 0), 500, 2 * results.PAGE_BYTES)
         cases = results.summary_page(connection, step.id, -1, 1)
         first = results.job_page(connection, step.id, 0, 1, "succeeded")[0]
     view = StepView(
@@ -69,7 +78,7 @@ def step_figures(database: Database, step: Row) -> list[Figure]:
 def stored_record(row: Row) -> shapes.StoredRecord:
     entry = decode_entry(row.id, row.details)
     fields = vars(entry) | row._asdict() | {"distance_km": entry.distance_km}
-    measures = shapes.CommonMeasures.model_validate(row)
+    measures = shapes.StoredMeasures.model_validate(row)
     return shapes.StoredRecord(**fields, components=row.details["components"], measures=measures)
 
 

@@ -1,12 +1,12 @@
 """The JSON that routes answer with. Times in the database are seconds since 1970; here they are UTC."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, RootModel
+from pydantic import BaseModel, ConfigDict, Field, RootModel
 
 from yure.record import Event, Flag, Origin, Quantity, Sensor, Station
-from yure_db.tokens import Role
+from yure_db.tokens import MOST_DAYS, Role
 
 Status = Literal["waiting", "queued", "running", "succeeded", "failed", "cancelled"]
 
@@ -50,20 +50,80 @@ class StepDetail(StepState):
     """The key numbers of an item, as dotted paths."""
 
 
-class BatchState(Shape):
+class ListedBatch(Shape):
     id: str
     name: str
     owner: str
     status: Status
     created_at: datetime
     finished_at: datetime | None
+    size_bytes: int | None
+    """Once it has ended: its results and the files that it read, shared with other batches or not."""
+
+
+class BatchState(ListedBatch):
     steps: dict[str, StepState]
+    stalled: list[str] = Field(default_factory=list)
+    """Why its jobs cannot move, and what to do. Empty if they can, or only wait their turn."""
+
+
+class StepSize(Shape):
+    """Null is what is known only once files are read or earlier steps have run."""
+
+    job_count: int | None
+    size_bytes: int | None
+    """Of the motions that it will store, roughly."""
 
 
 class BatchCheck(Shape):
     name: str
     cases: dict[str, int]
     """How many cases each step has."""
+    estimates: dict[str, StepSize]
+
+
+class UserUsage(Shape):
+    name: str
+    size_bytes: int
+    """Each stored thing counts once, for its owner."""
+    batch_count: int
+
+
+class StorageUsage(Shape):
+    size_bytes: int
+    """Of all contents, as stored."""
+    disk_bytes: int
+    """Of the database, with its indexes and the space that `yure compact` would give back."""
+    free_bytes: int | None
+    """On its disk. Known for SQLite only."""
+    quota_bytes: int | None
+    """For each user."""
+    users: list[UserUsage]
+    batches: list[ListedBatch]
+    """The largest that have ended."""
+
+
+class DeletionList(Shape):
+    batches: list[ListedBatch]
+    counts: dict[str, int]
+    """Of the files, records, models and tables that go, by type."""
+    size_bytes: int
+    kept: list[ListedBatch]
+    """Old batches that stay, because batches that stay depend on them."""
+
+
+class HandOver(Shape):
+    owner: str
+    """Whose work it is now."""
+    to: str
+
+
+class HandedOver(Shape):
+    batch_count: int
+    object_count: int
+    """Files, records, models and tables."""
+    valid_token_ids: list[str]
+    """The former owner's tokens that still work."""
 
 
 class JobState(Shape):
@@ -125,7 +185,7 @@ class StoredComponent(Shape):
     initial_displacement_cm: float
 
 
-class CommonMeasures(Shape):
+class StoredMeasures(Shape):
     """Of the larger horizontal component. A generated motion has its peaks only."""
 
     pga_gal: float | None
@@ -154,7 +214,7 @@ class StoredRecord(Stored):
     components: list[StoredComponent]
     tags: list[str]
     flags: list[Flag]
-    measures: CommonMeasures
+    measures: StoredMeasures
 
 
 class RecordDetail(StoredRecord):
@@ -211,6 +271,8 @@ class WorkerState(Shape):
     running_jobs: int
     version: str
     started_at: datetime
+    broker_fault: str | None
+    """Why it cannot use the broker, if it cannot."""
 
 
 class Health(Shape):
@@ -219,7 +281,7 @@ class Health(Shape):
 
 class Readiness(Health):
     workers: int
-    """How many pools are alive."""
+    """How many pools are alive and able to work."""
 
 
 class SignInLink(Shape):
@@ -232,10 +294,18 @@ class Identity(Shape):
     role: Role
 
 
+class TokenRequest(Identity):
+    expires_in_days: Annotated[float, Field(gt=0, le=MOST_DAYS)] | None = None
+    """Without it, the token lasts until it is revoked."""
+
+
 class TokenState(Identity):
     id: str
     created_at: datetime
     revoked_at: datetime | None
+    expires_at: datetime | None
+    last_used_at: datetime | None
+    """To within a minute, by itself or by one of its browser sessions."""
 
 
 class NewToken(Identity):

@@ -9,6 +9,7 @@ import time
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import Any, Self
@@ -63,7 +64,7 @@ class Client:
         return [self._upload(file) for file in files_at(Path(path))]
 
     def check(self, batch: Json | PathLike) -> Json:
-        """Raises if the batch is invalid. Uploads nothing."""
+        """Raises if the batch is invalid, and else gives its `estimates`. Uploads nothing."""
         document, folder = read_batch(batch)
         return self._post_batch("/v1/batches/check", with_file_ids(document, folder, lambda file: "file_"))
 
@@ -97,10 +98,11 @@ class Client:
         with batch_progress(progress) as show:
             while (batch := self.batch(batch_id))["status"] not in FINISHED:
                 waited = time.monotonic() - started
-                show(batch, lambda: bool(self.workers()))
+                show(batch)
                 self._while_waiting()
                 if timeout_s is not None and waited > timeout_s:
-                    raise TimeoutError(f"Batch {batch_id} is still {batch['status']} after {timeout_s:g} s.")
+                    late = f"Batch {batch_id} is still {batch['status']} after {timeout_s:g} s."
+                    raise TimeoutError(" ".join([late, *batch.get("stalled", ())]))
                 time.sleep(min(0.05 + waited / 50, 1))
         return batch
 
@@ -118,10 +120,37 @@ class Client:
         """Run the failed and cancelled jobs again."""
         return self._http.json("POST", _batch_path(batch_id) + "/retry")
 
-    def delete(self, id: str) -> None:
-        """A batch, uploaded file, record, model or table."""
+    def delete(self, id: str, *, cascade: bool = False, dry_run: bool = False) -> Json:
+        """A batch, uploaded file, record, model or table. Returns what went or, in a dry run, would go.
+
+        With `cascade`, the batches that depend on it go too.
+        """
         route = {"fil": "files", "rec": "records", "mod": "models", "tab": "tables"}.get(id[:3], "batches")
-        self._http.send("DELETE", f"/v1/{route}/{_quoted(id)}")
+        going = self._http.json("GET", f"/v1/deletions/{_quoted(id)}", params={"cascade": cascade})
+        if not dry_run:
+            self._http.send("DELETE", f"/v1/{route}/{_quoted(id)}", params={"cascade": cascade})
+        return going
+
+    def delete_older(
+        self,
+        before: date | str,
+        *,
+        owner: str | None = None,
+        everyone: bool = False,
+        cascade: bool = False,
+        dry_run: bool = False,
+    ) -> Json:
+        """Your finished batches and unused uploads from before a day; an admin may name others'."""
+        query = {"before": str(before), "owner": owner, "everyone": everyone, "cascade": cascade}
+        return self._http.json("GET" if dry_run else "DELETE", "/v1/storage/old", params=query)
+
+    def usage(self, *, owner: str | None = None, limit: int = 20) -> Json:
+        """What each user has stored, and the largest batches."""
+        return self._http.json("GET", "/v1/storage", params={"owner": owner, "limit": limit})
+
+    def hand_over(self, owner: str, to: str) -> Json:
+        """Make all of one user's work another's. For admins."""
+        return self._http.json("POST", "/v1/storage/hand-over", json={"owner": owner, "to": to})
 
     def step(self, batch_id: str, step: str) -> Json:
         return self._http.json("GET", _step_path(batch_id, step))

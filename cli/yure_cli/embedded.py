@@ -27,7 +27,7 @@ from yure_cli.home import Home
 from yure_db import recovery, schema, tokens
 from yure_db.database import Database
 from yure_worker import logs
-from yure_worker.settings import Settings, worker_name
+from yure_worker.settings import TAG_VARIABLE, Settings, new_tag, worker_name
 
 _MOST_LOG_BYTES = 20 * 2**20
 
@@ -116,17 +116,25 @@ def _private_broker() -> Iterator[tuple[Child, str]]:
 
 
 def _start_pool(settings: Settings, processes: int, database: Database, output: TextIO) -> Child:
+    tag = new_tag()
+
     def release_its_jobs(pid: int, stopped: bool) -> None:
         with suppress(sa.exc.OperationalError):
-            database.write(recovery.report_gone, worker_name(pid), blameless=stopped)
+            database.write(recovery.report_gone, worker_name(pid, tag), blameless=stopped)
 
     command = [sys.executable, "-P", "-m", "yure_cli", "worker", "--processes", str(processes)]
-    return Child("worker", command, os.environ | settings.as_environment(), output, release_its_jobs)
+    return Child(
+        "worker",
+        command,
+        os.environ | settings.as_environment() | {TAG_VARIABLE: tag},
+        output,
+        release_its_jobs,
+    )
 
 
 def _has_work(database: Database) -> bool:
     try:
-        return bool(database.read(recovery.open_job_counts))
+        return bool(database.read(recovery.open_steps))
     except sa.exc.OperationalError:
         return False
 

@@ -14,7 +14,7 @@ import typer
 
 from yure.errors import InputError
 from yure.version import exact_version
-from yure_cli.commands import demo, kinds, results, running, service
+from yure_cli.commands import demo, kinds, results, running, service, storage
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 token = typer.Typer(no_args_is_help=True, help="Create, list and revoke access tokens.")
@@ -58,8 +58,13 @@ _PANELS: dict[str, dict[str, Callable[..., None]]] = {
         "show": results.show,
         "records": results.records,
         "export": results.export,
-        "delete": results.delete,
         "open": results.open_pages,
+    },
+    "Storage": {
+        "usage": storage.usage,
+        "delete": storage.delete,
+        "hand-over": storage.hand_over,
+        "compact": service.compact,
     },
     "Service": {
         "serve": service.serve,

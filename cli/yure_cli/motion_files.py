@@ -13,13 +13,13 @@ from yure.cores import ONE_CORE, usable_cores
 from yure.formats.writers.motion_csv import motion_csv
 from yure_cli.client import Client
 
-Target = tuple[str, Path]  # a record's id, and its file
+MotionFile = tuple[str, Path]  # a record's id, and its file
 
 _WORTH_A_PROCESS = 300  # motions: starting one costs about as much as writing these
 _AT_A_TIME = 50
 
 
-def write_motions(client: Client, targets: Sequence[Target]) -> Iterator[Path]:
+def write_motions(client: Client, targets: Sequence[MotionFile]) -> Iterator[Path]:
     """Yields each file once it is written."""
     runs = [targets[start : start + _AT_A_TIME] for start in range(0, len(targets), _AT_A_TIME)]
     processes = min(len(targets) // _WORTH_A_PROCESS, usable_cores())
@@ -33,14 +33,14 @@ def write_motions(client: Client, targets: Sequence[Target]) -> Iterator[Path]:
             yield from paths
 
 
-def _write(client: Client, targets: Sequence[Target]) -> list[Path]:
+def _write(client: Client, targets: Sequence[MotionFile]) -> list[Path]:
     paths = [path for _, path in targets]
     for path, record in zip(paths, client.records(id for id, _ in targets), strict=True):
         path.write_bytes(motion_csv(record))
     return paths
 
 
-def _write_and_close(client: Client, targets: Sequence[Target]) -> list[Path]:
+def _write_and_close(client: Client, targets: Sequence[MotionFile]) -> list[Path]:
     with client:
         return _write(client, targets)
 

@@ -1,5 +1,6 @@
 """Progress bars, on standard error or in a notebook. Where there is neither, they show nothing."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn
 
 T = TypeVar("T")
-_QUIET_S = 15  # after this long, find out whether any worker is running
+_QUIET_S = 10  # a stall is told once it has lasted this long, since workers take a while to start
 
 
 def _bars(shown: bool) -> Progress:
@@ -32,22 +33,23 @@ def counting(things: Iterable[T], label: str, shown: bool, total: int | None = N
 
 
 @contextmanager
-def batch_progress(shown: bool) -> Iterator[Callable[[dict[str, Any], Callable[[], bool]], None]]:
-    """Yields a function to call with each new state of a batch, and a way to ask whether workers live."""
+def batch_progress(shown: bool) -> Iterator[Callable[[dict[str, Any]], None]]:
+    """Yields a function to call with each new state of a batch."""
     tasks: dict[str, TaskID] = {}
-    check_at = time.monotonic() + _QUIET_S
+    since: dict[str, float] = {}  # by reason
 
-    def show(batch: dict[str, Any], has_workers: Callable[[], bool]) -> None:
-        nonlocal check_at
+    def show(batch: dict[str, Any]) -> None:
+        nonlocal since
         for name, step in batch["steps"].items():
             if name not in tasks:
                 tasks[name] = bars.add_task(name, note="")
             done = step["job_count"] - step["jobs_left"]
             bars.update(tasks[name], total=step["job_count"], completed=done, note=step["status"])
-        if shown and time.monotonic() > check_at:
-            check_at = time.monotonic() + 4 * _QUIET_S
-            if not has_workers():
-                bars.console.print("No worker is running. The batch waits until one is: see `yure worker`.")
+        since = {reason: since.get(reason, time.monotonic()) for reason in batch.get("stalled", ())}
+        for reason, start in since.items():
+            if shown and time.monotonic() - start > _QUIET_S:
+                bars.console.print(f"The batch is not moving. {reason}", markup=False, soft_wrap=True)
+                since[reason] = math.inf
 
     with _bars(shown) as bars:
         yield show

@@ -36,7 +36,7 @@ def status(name: str) -> Text:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith(('ch', 's')) else 's'}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
@@ -58,6 +58,8 @@ def print_batch(batch: dict[str, Any]) -> None:
             plain(batch["name"], "bold"), "  ", status(batch["status"]), ("  " + batch["id"], "dim")
         )
     )
+    for reason in batch.get("stalled", ()):
+        out.print(plain(f"It is not moving. {reason}", "yellow"))
     for name, step in batch["steps"].items():
         facts = f"  {step['kind']}, {counted(step['item_count'], 'item')}"
         if step["jobs_reused"]:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from yure.record import Component, Record, RecordEntry, component_to_json, heade
 from yure.table import Table
 from yure_db.objects import Encoded
 from yure_db.stopwatch import STORAGE
+
+_BLOCK_CELLS = 100_000  # a table is stored in blocks of rows, so that a page can be read without the rest
 
 
 @STORAGE.running()
@@ -60,7 +62,7 @@ def encode_record(record: Record, measures: dict[str, float | None]) -> Encoded:
 
 
 @STORAGE.running()
-def decode_record(details: dict[str, Any], blobs: Sequence[bytes]) -> Record:
+def decode_record(details: dict[str, Any], blobs: Iterable[bytes]) -> Record:
     components = tuple(
         Component(samples=np.frombuffer(decompress(blob), "<f8"), **fields)
         for fields, blob in zip(details["components"], blobs, strict=True)
@@ -75,7 +77,7 @@ def decode_entry(id: str, details: dict[str, Any]) -> RecordEntry:
 
 
 def encode_model(model: Model) -> Encoded:
-    return _as_json(model.id, "model", model.name, {"type": model.type}, model.data)
+    return _as_json(model.id, "model", model.name, {"type": model.type}, [model.data])
 
 
 def decode_model(name: str, details: dict[str, Any], blob: bytes) -> Model:
@@ -83,18 +85,28 @@ def decode_model(name: str, details: dict[str, Any], blob: bytes) -> Model:
 
 
 def encode_table(table: Table) -> Encoded:
-    details = {"columns": list(table.columns), "row_count": table.row_count}
-    return _as_json(table.id, "table", table.name, details, table.columns)
+    rows = max(_BLOCK_CELLS // max(len(table.columns), 1), 1)
+    details = {"columns": list(table.columns), "row_count": table.row_count, "block_rows": rows}
+    blocks = (
+        {name: cells[start : start + rows] for name, cells in table.columns.items()}
+        for start in range(0, max(table.row_count, 1), rows)
+    )
+    return _as_json(table.id, "table", table.name, details, blocks)
 
 
-def decode_table(name: str, blob: bytes) -> Table:
-    return Table(name=name, columns=json_text.loads(decompress(blob)))
+def decode_table(name: str, blobs: Sequence[bytes]) -> Table:
+    columns = json_text.loads(decompress(blobs[0]))
+    for blob in blobs[1:]:
+        for column, cells in json_text.loads(decompress(blob)).items():
+            columns[column] += cells
+    return Table(name=name, columns=columns)
 
 
 @STORAGE.running()
-def _as_json(id: str, type: str, name: str, details: dict[str, Any], value: Any) -> Encoded:
-    content = json.dumps(value, separators=(",", ":"), allow_nan=False).encode()
-    digest = hashlib.sha256(content).hexdigest()
-    return Encoded(
-        id=id, type=type, name=name, details=details, digests=[digest], blobs={digest: compress(content)}
-    )
+def _as_json(id: str, type: str, name: str, details: dict[str, Any], values: Iterable[Any]) -> Encoded:
+    digests, blobs = [], {}
+    for value in values:
+        content = json.dumps(value, separators=(",", ":"), allow_nan=False).encode()
+        digests.append(hashlib.sha256(content).hexdigest())
+        blobs[digests[-1]] = compress(content)
+    return Encoded(id=id, type=type, name=name, details=details, digests=digests, blobs=blobs)

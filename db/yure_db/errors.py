@@ -17,3 +17,7 @@ class OverQuota(InputError):
 
 class UnusableDatabase(InputError):
     pass
+
+
+class OtherFormat(UnusableDatabase):
+    """The database is in the format of another version of yure."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from yure import json_text
 from yure_db.columns import Now, Row, insert_new, slices
 from yure_db.errors import NotFound
 from yure_db.tables import MEASURES, blobs, inputs, object_blobs, objects, record_tags, records
@@ -31,6 +32,12 @@ class Encoded:
     blobs: dict[str, bytes] = field(default_factory=dict)
     searchable: dict[str, Any] | None = None  # a record's row in `records`
     tags: Sequence[str] = ()
+    unpacked: bool = False
+    saved_bytes: int = 0  # of contents that are stored already, and so not in `blobs`
+
+    @property
+    def size_bytes(self) -> int:
+        return len(json_text.dumps(self.details)) + self.saved_bytes + sum(map(len, self.blobs.values()))
 
 
 def save_blobs(connection: sa.Connection, data: dict[str, bytes]) -> None:
@@ -45,10 +52,9 @@ def save(connection: sa.Connection, encoded: Iterable[Encoded], owner: str) -> N
     new = [by_id[id] for id in missing(connection, list(by_id))]
     save_blobs(connection, {digest: data for thing in new for digest, data in thing.blobs.items()})
     blank = dict.fromkeys(MEASURES)
+    described = ("id", "type", "name", "details", "unpacked", "size_bytes")
     rows: dict[sa.Table, list[dict[str, Any]]] = {
-        objects: [
-            {"id": x.id, "type": x.type, "name": x.name, "owner": owner, "details": x.details} for x in new
-        ],
+        objects: [{name: getattr(x, name) for name in described} | {"owner": owner} for x in new],
         object_blobs: [
             {"object_id": x.id, "position": i, "digest": digest}
             for x in new
@@ -86,6 +92,12 @@ def settle_versions(connection: sa.Connection, imported_ids: Sequence[str]) -> N
                 connection.execute(records.update().where(records.c.id == row.id).values(superseded=True))
 
 
+def change_owner(connection: sa.Connection, former: str, owner: str, ids: Sequence[str] | None = None) -> int:
+    update = objects.update().where(objects.c.owner == former).values(owner=owner)
+    updates = [update] if ids is None else [update.where(objects.c.id.in_(some)) for some in slices(ids)]
+    return sum(connection.execute(each).rowcount for each in updates)
+
+
 def missing(connection: sa.Connection, ids: Sequence[str]) -> list[str]:
     query = sa.select(objects.c.id)
     there = {id for some in slices(ids) for id in connection.scalars(query.where(objects.c.id.in_(some)))}
@@ -99,16 +111,25 @@ def row(connection: sa.Connection, type: str, id: str) -> Row:
 
 
 def with_blobs(connection: sa.Connection, type: str, id: str) -> tuple[Row, Sequence[bytes]]:
-    found, data = row(connection, type, id), connection.scalars(_BLOBS, {"id": id}).all()
+    found, data = row(connection, type, id), blobs_of(connection, id)
     if not data:
         raise not_found(type, id)
     return found, data
 
 
+def blobs_of(connection: sa.Connection, id: str) -> Sequence[bytes]:
+    return connection.scalars(_BLOBS, {"id": id}).all()
+
+
+def digests_of(connection: sa.Connection, id: str) -> Sequence[str]:
+    query = sa.select(object_blobs.c.digest).where(object_blobs.c.object_id == id)
+    return connection.scalars(query.order_by(object_blobs.c.position)).all()
+
+
 def blob_at(connection: sa.Connection, id: str, position: int) -> bytes:
     if data := connection.scalar(_BLOBS.where(object_blobs.c.position == position), {"id": id}):
         return data
-    raise not_found("file", id)
+    raise not_found("content", id)
 
 
 def details_of(connection: sa.Connection, ids: Sequence[str]) -> dict[str, Any]:

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from yure_db.columns import Now, Row
+from yure_db import usage
+from yure_db.columns import Now, Row, total
+from yure_db.errors import OverQuota
 from yure_db.tables import batches, jobs, steps
 
 UNFINISHED = ("waiting", "queued", "running")
@@ -30,6 +32,7 @@ _LOCK = sa.select(batches.c.id).where(batches.c.id == sa.bindparam("id")).with_f
 _NEXT = (
     sa.select(jobs.c.id)
     .where(jobs.c.status == "queued", jobs.c.offered_at.is_(None), jobs.c.step_id == sa.bindparam("step"))
+    .where(jobs.c.position > sa.bindparam("after"))
     .order_by(jobs.c.position)
     .limit(sa.literal_column("1"))
     .with_for_update(skip_locked=True)
@@ -43,9 +46,35 @@ def lock_batch(connection: sa.Connection, batch_id: str) -> None:
         connection.execute(_LOCK, {"id": batch_id})
 
 
-def offer(connection: sa.Connection, step_id: int, count: int) -> list[Offer]:
-    """The step's next jobs."""
-    return [Offer(*row) for _ in range(count) for row in connection.execute(_OFFER_NEXT, {"step": step_id})]
+def offer(connection: sa.Connection, step_id: int, count: int, after: int = -1) -> list[Offer]:
+    """The step's next jobs.
+
+    They are offered in order, so looking on from the position `after` of a claimed one passes over a few
+    rows, however many are done. Only at the step's end is it searched from the start, for any passed over.
+    """
+    offers: list[Offer] = []
+    for start in dict.fromkeys([after, -1]):
+        values = {"step": step_id, "after": start}
+        while len(offers) < count and (row := connection.execute(_OFFER_NEXT, values).first()):
+            offers.append(Offer(*row))
+    return offers
+
+
+def require_few_waiting(connection: sa.Connection, owner: str, most_waiting: int) -> None:
+    query = sa.select(total(steps.c.jobs_left)).join_from(steps, batches)
+    waiting = connection.scalar(query.where(batches.c.owner == owner, batches.c.status.in_(UNFINISHED))) or 0
+    if waiting > most_waiting:
+        raise OverQuota(
+            f"{owner} would have {waiting:,} jobs waiting; the limit is {most_waiting:,} "
+            "(YURE_MAX_WAITING_JOBS). Ask for less at once, wait for earlier batches, or cancel one."
+        )
+
+
+def end_batch(connection: sa.Connection, batch_id: str, status: str) -> None:
+    connection.execute(
+        batches.update().where(batches.c.id == batch_id).values(status=status, finished_at=Now())
+    )
+    usage.measure_batch(connection, batch_id)
 
 
 def close_step(connection: sa.Connection, batch_id: str, step_id: int) -> list[Offer]:
@@ -59,7 +88,7 @@ def close_step(connection: sa.Connection, batch_id: str, step_id: int) -> list[O
     this = steps.c.id == step_id
     counts = connection.execute(sa.select(steps.c.job_count, steps.c.item_count).where(this)).one()
     error = _error(notes, *counts)
-    warnings = list(
+    warnings = _version_warnings(connection, step_id) + list(
         dict.fromkeys(text for job in notes for text in (job.skipped or []) + (job.warnings or []))
     )
     if len(warnings) > MOST_WARNINGS:
@@ -93,13 +122,10 @@ def advance(connection: sa.Connection, batch_id: str) -> list[Offer]:
                 connection.execute(update.values(status="failed", error=error, jobs_left=0))
             elif all(status[name] == "succeeded" for name in step.needs):
                 status[step.name] = "queued"
-                connection.execute(update.values(status="queued"))
+                connection.execute(update.values(status="queued", queued_at=Now()))
                 offers.append(_add_planning_job(connection, batch_id, step))
     if not set(status.values()) & set(UNFINISHED):
-        ending = "failed" if "failed" in status.values() else "succeeded"
-        connection.execute(
-            batches.update().where(batches.c.id == batch_id).values(status=ending, finished_at=Now())
-        )
+        end_batch(connection, batch_id, "failed" if "failed" in status.values() else "succeeded")
     return offers
 
 
@@ -119,6 +145,16 @@ def _add_planning_job(connection: sa.Connection, batch_id: str, step: Row) -> Of
         **NEW_JOB,
     )
     return Offer(*connection.execute(insert.returning(jobs.c.id, jobs.c.queue)).one())
+
+
+def _version_warnings(connection: sa.Connection, step_id: int) -> list[str]:
+    done = (jobs.c.step_id == step_id) & (jobs.c.position > 0) & (jobs.c.status == "succeeded")
+    versions = sorted(connection.scalars(sa.select(jobs.c.version).where(done).distinct()))
+    warning = (
+        f"This step's jobs ran on different versions of yure ({', '.join(versions)}), so its results may not "
+        "agree with each other. Give all workers one version, and submit the batch again."
+    )
+    return [warning] if len(versions) > 1 else []
 
 
 def _error(notes: Sequence[Row], job_count: int, item_count: int) -> str | None:

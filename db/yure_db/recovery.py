@@ -1,17 +1,20 @@
 """Finding the jobs that a dead worker or a wiped broker left behind, and telling which workers live."""
 
+from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from yure_db.columns import Now, Row, slices
+from yure_db.columns import Now, Row, prefer_indexes, slices
 from yure_db.jobs import JOB_COLUMNS, Job, fail
-from yure_db.progress import MOST_ATTEMPTS, Offer, lock_batch
-from yure_db.tables import jobs, workers
+from yure_db.progress import MOST_ATTEMPTS, UNFINISHED, Offer, lock_batch
+from yure_db.tables import batches, jobs, steps, workers
 
-_EXPIRED = (jobs.c.status == "running") & (jobs.c.lease_until < Now())
-_OFFERED = (jobs.c.status == "queued") & jobs.c.offered_at.is_not(None)
+# With the status written out, not bound, both databases see that the partial indexes serve.
+_RUNNING = (jobs.c.status == sa.literal_column("'running'")) & jobs.c.leased_until.is_not(None)
+_OFFERED = (jobs.c.status == sa.literal_column("'queued'")) & jobs.c.offered_at.is_not(None)
+_EXPIRED = _RUNNING & (jobs.c.leased_until < Now())
 
 
 def expired(connection: sa.Connection) -> list[Job]:
@@ -32,7 +35,7 @@ def take_back(connection: sa.Connection, job: Job) -> list[Offer]:
         )
         return fail(connection, job, error)
     update = (
-        jobs.update().where(jobs.c.id == job.id).values(status="queued", offered_at=Now(), lease_until=None)
+        jobs.update().where(jobs.c.id == job.id).values(status="queued", offered_at=Now(), leased_until=None)
     )
     return [Offer(*connection.execute(update.returning(jobs.c.id, jobs.c.queue)).one())]
 
@@ -40,7 +43,7 @@ def take_back(connection: sa.Connection, job: Job) -> list[Offer]:
 def unclaimed(connection: sa.Connection, for_s: float) -> list[Offer]:
     """Jobs that were offered at least this long ago: their messages are waiting, or lost."""
     query = sa.select(jobs.c.id, jobs.c.queue).where(_OFFERED, jobs.c.offered_at < Now() - for_s)
-    return [Offer(*row) for row in connection.execute(query.order_by(jobs.c.id))]
+    return sorted(Offer(*row) for row in connection.execute(query))
 
 
 def offer_again(connection: sa.Connection, job_ids: Sequence[int], for_s: float) -> list[Offer]:
@@ -56,30 +59,50 @@ def offer_again(connection: sa.Connection, job_ids: Sequence[int], for_s: float)
 
 
 def report_alive(connection: sa.Connection, name: str, for_s: float, details: dict[str, Any]) -> None:
-    alive = {"alive_until": Now() + for_s}
+    alive = details | {"alive_until": Now() + for_s}
     if not connection.execute(workers.update().where(workers.c.name == name).values(alive)).rowcount:
         connection.execute(workers.delete().where(workers.c.alive_until < Now() - 3600))
-        connection.execute(workers.insert().values(name=name, started_at=Now(), **alive, **details))
+        connection.execute(workers.insert().values(name=name, started_at=Now(), **alive))
 
 
 def report_gone(connection: sa.Connection, name: str, *, blameless: bool = False) -> None:
     """A pool has ended, so nobody need wait for its leases. If it was stopped, its jobs lose no attempt."""
     connection.execute(workers.delete().where(workers.c.name == name))
-    its_jobs = sa.select(jobs.c.id).where(jobs.c.status == "running", jobs.c.worker == name)
+    its_jobs = sa.select(jobs.c.id).where(_RUNNING, jobs.c.worker == name)
     update = jobs.update().where(jobs.c.id.in_(its_jobs.with_for_update(skip_locked=True)))
-    connection.execute(update.values(lease_until=0, attempts_left=jobs.c.attempts_left + int(blameless)))
+    connection.execute(update.values(leased_until=0, attempts_left=jobs.c.attempts_left + int(blameless)))
 
 
 def live_workers(connection: sa.Connection) -> Sequence[Row]:
-    running = sa.select(sa.func.count()).where(jobs.c.status == "running", jobs.c.worker == workers.c.name)
+    prefer_indexes(connection)
+    running = sa.select(sa.func.count()).where(_RUNNING, jobs.c.worker == workers.c.name)
     query = sa.select(workers, running.scalar_subquery().label("running_jobs"))
     return connection.execute(query.where(workers.c.alive_until > Now()).order_by(workers.c.name)).all()
 
 
-def open_job_counts(connection: sa.Connection) -> dict[tuple[str, str], int]:
-    """By queue and status."""
-    query = sa.select(jobs.c.queue, jobs.c.status, sa.func.count()).where(
-        jobs.c.status.in_(["queued", "running"])
+class OpenStep(NamedTuple):
+    batch_id: str
+    queue: str
+    queued: int
+    running: int
+    waited_s: float  # by its queued jobs
+
+
+def open_steps(connection: sa.Connection) -> list[OpenStep]:
+    """The steps that have jobs to run. Counted from the steps' own totals, so their size does not matter."""
+    prefer_indexes(connection)
+    by_step = Counter(connection.scalars(sa.select(jobs.c.step_id).where(_RUNNING)))
+    split = steps.c.status == "running"
+    queue = sa.select(jobs.c.queue).where(
+        jobs.c.step_id == steps.c.id, jobs.c.position == sa.case((split, 1), else_=0)
     )
-    rows = connection.execute(query.group_by(jobs.c.queue, jobs.c.status))
-    return {(queue, status): count for queue, status, count in rows}
+    query = (
+        sa.select(steps.c.id, steps.c.batch_id, queue.scalar_subquery())
+        .add_columns(sa.case((split, steps.c.jobs_left), else_=1), Now() - steps.c.queued_at)
+        .join_from(batches, steps)
+        .where(batches.c.status.in_(UNFINISHED), steps.c.status.in_(["queued", "running"]))
+    )
+    return [
+        OpenStep(batch_id, queue, max(left - by_step[id], 0), by_step[id], waited_s or 0)
+        for id, batch_id, queue, left, waited_s in connection.execute(query)
+    ]

@@ -1,18 +1,22 @@
 """Reading batches, their items, and how an object was made."""
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Any
 
 import sqlalchemy as sa
 
 from yure.errors import suggest
-from yure_db.columns import Row
+from yure_db.columns import ByteCount, Row, prefer_indexes, total
 from yure_db.database import Database
 from yure_db.errors import NotFound
-from yure_db.tables import batches, items, jobs, outputs, steps
+from yure_db.tables import batches, items, jobs, outputs, step_definitions, steps
 
 Place = tuple[int, int]  # of an item: its job's position in the step, and its own in the job
-_BULKY = ("parameters", "sweep", "found")
+PAGE_BYTES = 2**21  # of JSON, which takes up to ten times as much as Python's objects
+_STEP = sa.select(steps, step_definitions.c.parameters, step_definitions.c.sweep).join_from(
+    steps, step_definitions
+)
 
 
 def batch_row(connection: sa.Connection, id: str) -> Row:
@@ -35,16 +39,24 @@ def batch_counts(connection: sa.Connection) -> dict[str, int]:
     return {row[0]: row[1] for row in rows}
 
 
+def fitting_batches(connection: sa.Connection, rows: Sequence[Row]) -> int:
+    """How many of these a page has room for, with their steps' warnings."""
+    size = total(ByteCount(steps.c.warnings) + ByteCount(steps.c.error) + 300)
+    query = sa.select(steps.c.batch_id, size).where(steps.c.batch_id.in_([row.id for row in rows]))
+    sizes = dict(connection.execute(query.group_by(steps.c.batch_id)).all())
+    sums = accumulate((sizes.get(row.id, 0) for row in rows), initial=0)
+    return min(sum(before < PAGE_BYTES for before in sums), len(rows))
+
+
 def step_states(connection: sa.Connection, batch_ids: Sequence[str]) -> Sequence[Row]:
     """The steps of batches in order, without what was written for them."""
-    query = sa.select(*(column for column in steps.c if column.name not in _BULKY))
-    return connection.execute(query.where(steps.c.batch_id.in_(batch_ids)).order_by(steps.c.id)).all()
+    return connection.execute(
+        sa.select(steps).where(steps.c.batch_id.in_(batch_ids)).order_by(steps.c.id)
+    ).all()
 
 
 def step_row(connection: sa.Connection, batch_id: str, name: str) -> Row:
-    if row := connection.execute(
-        sa.select(steps).where(steps.c.batch_id == batch_id, steps.c.name == name)
-    ).first():
+    if row := connection.execute(_STEP.where(steps.c.batch_id == batch_id, steps.c.name == name)).first():
         return row
     batch_row(connection, batch_id)
     names = [step.name for step in step_states(connection, [batch_id])]
@@ -52,23 +64,34 @@ def step_row(connection: sa.Connection, batch_id: str, name: str) -> Row:
 
 
 def step_by_id(connection: sa.Connection, id: int) -> Row:
-    if row := connection.execute(sa.select(steps).where(steps.c.id == id)).first():
+    """With what its queries found."""
+    if row := connection.execute(_STEP.add_columns(step_definitions.c.found).where(steps.c.id == id)).first():
         return row
     raise NotFound("The batch was deleted.")
 
 
 def item_page(
-    connection: sa.Connection, step_id: int, after: Place, limit: int
+    connection: sa.Connection, step_id: int, after: Place, limit: int, most_bytes: int = PAGE_BYTES
 ) -> list[tuple[Place, dict[str, Any]]]:
-    """Items in their fixed order, each with the `sweep` values of its case if there are any."""
+    """Items in their fixed order, each with the `sweep` values of its case if there are any.
+
+    Large ones come fewer than `limit` at a time: only an empty page shows that there are no more.
+    """
     place = items.c.job_position, items.c.position
+    its_job = (jobs.c.step_id == items.c.step_id) & (jobs.c.position == items.c.job_position)
     query = (
-        sa.select(*place, items.c.data, jobs.c.sweep)
-        .join(jobs, (jobs.c.step_id == items.c.step_id) & (jobs.c.position == items.c.job_position))
+        sa.select(*place, items.c.data, sa.select(jobs.c.sweep).where(its_job).scalar_subquery())
         .where(items.c.step_id == step_id, sa.tuple_(*place) > after)
+        .order_by(*place)
     )
-    rows = connection.execute(query.order_by(*place).limit(limit))
+    rows = _within(connection, query, limit, [items.c.data], most_bytes)
     return [((job, i), {"sweep": sweep} | data if sweep else data) for job, i, data, sweep in rows]
+
+
+def has_item_after(connection: sa.Connection, step_id: int, after: Place) -> bool:
+    place = items.c.job_position, items.c.position
+    query = sa.select(*place).where(items.c.step_id == step_id, sa.tuple_(*place) > after)
+    return connection.scalar(query.order_by(*place).limit(1)) is not None
 
 
 def all_items(database: Database, step_id: int) -> Iterator[dict[str, Any]]:
@@ -81,26 +104,55 @@ def all_items(database: Database, step_id: int) -> Iterator[dict[str, Any]]:
 def job_page(
     connection: sa.Connection, step_id: int, after: int, limit: int, status: str | None = None
 ) -> Sequence[Row]:
+    """Short where the jobs are large, like `item_page`."""
     query = sa.select(*(c for c in jobs.c if c.name != "summary")).where(
-        jobs.c.step_id == step_id, jobs.c.position > after
+        jobs.c.step_id == step_id, jobs.c.position > after, *([jobs.c.status == status] if status else [])
     )
-    return connection.execute(
-        (query.where(jobs.c.status == status) if status else query).order_by(jobs.c.position).limit(limit)
-    ).all()
+    bulky = [jobs.c.parameters, jobs.c.inputs, jobs.c.warnings, jobs.c.skipped]
+    return _within(connection, query.order_by(jobs.c.position), limit, bulky, PAGE_BYTES)
 
 
 def summary_page(connection: sa.Connection, step_id: int, after: int, limit: int) -> list[list[Row]]:
-    """For each of the next cases, its jobs that have a summary."""
-    its_jobs = (jobs.c.step_id == step_id) & jobs.c.summary.is_not(None)
-    numbers = sa.select(jobs.c.case_number).where(its_jobs, jobs.c.case_number > after).distinct()
-    wanted = connection.scalars(numbers.order_by(jobs.c.case_number).limit(limit)).all()
-    cases: dict[int, list[Row]] = {number: [] for number in wanted}
+    """For each of the next cases, its jobs that have a summary. Short if they are large, as items are."""
+    prefer_indexes(connection)
+    its_jobs = (jobs.c.step_id == step_id) & jobs.c.summary.is_not(None) & (jobs.c.case_number > after)
+    sizes = sa.select(jobs.c.case_number, ByteCount(jobs.c.summary)).where(its_jobs).order_by(jobs.c.position)
+    cases: dict[int, list[Row]] = {}
+    size = 0
+    with connection.execute(sizes, execution_options={"yield_per": 200}) as rows:
+        for number, count in rows:
+            if number not in cases and (len(cases) == limit or size > PAGE_BYTES):
+                break
+            cases[number], size = [], size + count
     query = sa.select(jobs.c.case_number, jobs.c.sweep, jobs.c.summary).where(
-        its_jobs, jobs.c.case_number.in_(wanted)
+        its_jobs, jobs.c.case_number <= max(cases, default=after)
     )
     for row in connection.execute(query.order_by(jobs.c.position)):
-        cases[row.case_number].append(row)
+        cases.get(row.case_number, []).append(row)
     return list(cases.values())
+
+
+def has_summary_after(connection: sa.Connection, step_id: int, after: int) -> bool:
+    later = (jobs.c.step_id == step_id) & jobs.c.summary.is_not(None) & (jobs.c.case_number > after)
+    return connection.scalar(sa.select(jobs.c.id).where(later).limit(1)) is not None
+
+
+def _within(
+    connection: sa.Connection,
+    query: sa.Select[*tuple[Any, ...]],
+    limit: int,
+    bulky: list[sa.Column[Any]],
+    most_bytes: int,
+) -> Sequence[Row]:
+    """The first rows, up to the one with which their `bulky` columns pass `most_bytes`."""
+    prefer_indexes(connection)
+    count = size = 0
+    with connection.execute(query.with_only_columns(*map(ByteCount, bulky)).limit(limit)) as sizes:
+        for row in sizes:
+            count, size = count + 1, size + sum(row)
+            if size >= most_bytes:
+                break
+    return connection.execute(query.limit(count)).all()
 
 
 def maker(connection: sa.Connection, object_id: str) -> tuple[Row, dict[str, Any] | None] | None:

@@ -6,11 +6,10 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from yure_db.database import Database
-from yure_db.errors import UnusableDatabase
+from yure_db.database import VERSION_TABLE, Database
+from yure_db.errors import OtherFormat, UnusableDatabase
 
-HEAD = "0001"  # revisions are numbered in order
-VERSION_TABLE = "yure_version"
+HEAD = "0002"  # revisions are numbered in order
 _MIGRATION_LOCK = 0x79757265  # "yure"
 
 
@@ -20,7 +19,7 @@ def stored_version(connection: sa.Connection) -> str | None:
         return None
     version = connection.scalar(sa.text(f"SELECT version_num FROM {VERSION_TABLE}"))
     if version is not None and version > HEAD:
-        raise UnusableDatabase(
+        raise OtherFormat(
             f"This database has format {version}, from a newer yure; this one knows up to {HEAD}. "
             "It was not changed. Upgrade yure."
         )
@@ -32,9 +31,9 @@ def require_current(database: Database) -> None:
         raise UnusableDatabase(f"The database {database} is not set up for this yure. Run `yure migrate`.")
 
 
-def migrate(database: Database) -> None:
+def migrate(database: Database, to: str = HEAD) -> None:
     """Create or upgrade the tables in one transaction. Several processes may try at once."""
-    if database.read(stored_version) == HEAD:
+    if database.read(stored_version) == to:
         return
     from alembic import command, config  # slow to import, and rarely needed
 
@@ -43,11 +42,13 @@ def migrate(database: Database) -> None:
     with database.writing() as connection:
         if database.engine.name == "postgresql":
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+            if stored_version(connection):  # every writer reads this table first, so they all wait
+                connection.exec_driver_sql(f"LOCK TABLE {VERSION_TABLE}")
         settings = config.Config(attributes={"connection": connection})
         settings.set_main_option(
             "script_location", str(Path(__file__).parent / "migrations").replace("%", "%%")
         )
-        command.upgrade(settings, "head")
+        command.upgrade(settings, to)
 
 
 def _use_write_ahead_log(database: Database) -> None:
@@ -56,6 +57,7 @@ def _use_write_ahead_log(database: Database) -> None:
         try:
             with database.reading() as connection:
                 connection.exec_driver_sql("PRAGMA page_size = 16384")  # most of the bytes are waveforms
+                connection.exec_driver_sql("PRAGMA auto_vacuum = INCREMENTAL")  # see `upkeep.compact`
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
             return
         except sa.exc.OperationalError as error:  # this pragma does not wait for a lock

@@ -3,7 +3,7 @@
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy import Boolean, Column, Double, ForeignKey, Index, Integer, Table
+from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, Table
 
 from yure_db.columns import Json, Serial, Text
 
@@ -25,12 +25,24 @@ def _part_of(name: str, parent: str, **options: Any) -> Column[Any]:
     return Column(name, ForeignKey(parent, ondelete="CASCADE"), nullable=False, **options)
 
 
+def _partial(name: str, columns: list[str], condition: str) -> Index:
+    return Index(name, *columns, sqlite_where=sa.text(condition), postgresql_where=sa.text(condition))
+
+
 # Bulk content, compressed, apart from everything that is listed.
 blobs = Table(
     "blobs",
     metadata,
     Column("digest", Text, primary_key=True),
     Column("data", sa.LargeBinary, nullable=False),
+)
+
+# Chunks stored ahead of their file. If the file never follows, they are collected.
+loose_blobs = Table(
+    "loose_blobs",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("kept_until", Double, nullable=False),
 )
 
 # Files, records, models and tables. The id is made from the content, which never changes.
@@ -44,7 +56,10 @@ objects = Table(
     Column("owner", Text, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("details", Json, nullable=False),
+    Column("unpacked", Boolean, nullable=False, server_default=sa.false()),  # a file that nobody uploaded
+    Column("size_bytes", BigInteger, nullable=False, server_default="0"),  # as stored
     Index(None, "type", "number"),
+    Index(None, "owner", "size_bytes"),
     sqlite_autoincrement=True,
 )
 
@@ -87,6 +102,16 @@ record_tags = Table(
     _part_of("record_id", "records.id", primary_key=True, index=True),
 )
 
+# What was computed from a record and may be wanted again. It can always be dropped.
+remembered = Table(
+    "remembered",
+    metadata,
+    _part_of("record_id", "objects.id", primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("version", Text, primary_key=True),
+    Column("data", sa.LargeBinary, nullable=False),
+)
+
 batches = Table(
     "batches",
     metadata,
@@ -100,6 +125,7 @@ batches = Table(
     Column("request_digest", Text, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("finished_at", Double),
+    Column("size_bytes", BigInteger),  # once it has ended
     sa.UniqueConstraint("owner", "idempotency_key"),
     sqlite_autoincrement=True,
 )
@@ -111,10 +137,7 @@ steps = Table(
     _part_of("batch_id", "batches.id"),
     Column("name", Text, nullable=False),
     Column("kind", Text, nullable=False),
-    Column("parameters", Json, nullable=False),  # as written
-    Column("sweep", Json, nullable=False),
     Column("needs", Json, nullable=False),
-    Column("found", Json, nullable=False),  # what its queries matched when the batch was submitted
     Column("status", Text, nullable=False),
     Column("job_count", Integer, nullable=False),  # until it is planned, the number of its cases
     Column("jobs_left", Integer, nullable=False),
@@ -122,8 +145,20 @@ steps = Table(
     Column("item_count", Integer, nullable=False),
     Column("warnings", Json),
     Column("error", Text),
+    Column("queued_at", Double),  # when its waiting jobs were queued
+    Column("row_bytes", BigInteger, nullable=False, server_default="0"),  # of its jobs and items
     sa.UniqueConstraint("batch_id", "name"),
     sqlite_autoincrement=True,
+)
+
+# Apart from `steps`, whose row each job updates: SQLite would copy a long sweep every time.
+step_definitions = Table(
+    "step_definitions",
+    metadata,
+    _part_of("step_id", "steps.id", primary_key=True),
+    Column("parameters", Json, nullable=False),  # as written
+    Column("sweep", Json, nullable=False),
+    Column("found", Json, nullable=False),  # what its queries matched when the batch was submitted
 )
 
 jobs = Table(
@@ -145,19 +180,22 @@ jobs = Table(
     Column("offered_at", Double),  # when a message for it was last due in the broker
     Column("attempt", Integer, nullable=False),  # the fence; it only rises
     Column("attempts_left", Integer, nullable=False),
-    Column("lease_until", Double),
+    Column("leased_until", Double),
     Column("worker", Text),
     Column("started_at", Double),
     Column("finished_at", Double),
     Column("version", Text),
-    Column("result_key", Text, index=True),  # the same for identical jobs; only on those that succeeded
+    Column("result_key", Text),  # the same for identical jobs; only on those that succeeded
     Column("reused_from", Text),  # a batch's id
     Column("summary", Json),
     Column("warnings", Json),
     Column("skipped", Json),
     Column("error", Text),
     sa.UniqueConstraint("step_id", "position"),
-    Index(None, "status", "offered_at", "step_id", "position"),
+    # The first two hold only the few jobs in motion, and only the sweep's queries imply their conditions.
+    _partial("ix_jobs_offered", ["offered_at"], "status = 'queued' AND offered_at IS NOT NULL"),
+    _partial("ix_jobs_leased", ["leased_until"], "status = 'running' AND leased_until IS NOT NULL"),
+    _partial("ix_jobs_reusable", ["result_key", "id"], "result_key IS NOT NULL"),
     sqlite_autoincrement=True,
 )
 
@@ -197,6 +235,7 @@ tokens = Table(
     Column("created_at", Double, nullable=False),
     Column("expires_at", Double),
     Column("revoked_at", Double),
+    Column("last_used_at", Double),  # to within a minute
 )
 
 workers = Table(
@@ -208,4 +247,6 @@ workers = Table(
     Column("version", Text, nullable=False),
     Column("started_at", Double, nullable=False),
     Column("alive_until", Double, nullable=False),
+    Column("format", Text),  # of the database that it writes; the first release does not say
+    Column("broker_fault", Text),  # why it cannot take messages
 )

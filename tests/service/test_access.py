@@ -4,13 +4,14 @@ import json
 import re
 import subprocess
 import sys
+from datetime import datetime
 from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
 
 from support.batches import FIELD, finished, items, probe, run, submit
-from support.servers import team_service
+from support.servers import team_service, wait_for
 from yure_cli import ServiceError
 from yure_db import tables
 
@@ -89,6 +90,27 @@ def test_tokens_are_stored_hashed_and_revoked_with_their_sessions(team):
     assert admin.delete(f"/v1/tokens/{made['id']}").status_code == 204
     assert browser.get("/v1/me").status_code == team.http(made["token"]).get("/v1/me").status_code == 401
     assert made["token"] not in team.log.read_text()
+
+
+def test_a_token_shows_its_last_use_and_expires_with_its_sessions(team):
+    def listed():
+        return next(token for token in admin.get("/v1/tokens").json() if token["id"] == made["id"])
+
+    admin, browser = team.http(), team.http("")
+    wanted = {"name": "visitor", "role": "viewer"}
+    assert admin.post("/v1/tokens", json=wanted | {"expires_in_days": 0}).status_code == 422
+    made = admin.post("/v1/tokens", json=wanted | {"expires_in_days": 2}).json()
+    created, expires = (datetime.fromisoformat(listed()[key]) for key in ("created_at", "expires_at"))
+    assert (expires - created).total_seconds() == pytest.approx(2 * 86400, abs=1) and not listed()[
+        "last_used_at"
+    ]
+    browser.post("/v1/session", json={"token": made["token"]}, headers=OWN_PAGE)
+    assert browser.get("/v1/me").is_success
+    wait_for(lambda: listed()["last_used_at"])
+    three_days_on = tables.tokens.update().values(expires_at=tables.tokens.c.expires_at - 3 * 86400)
+    team.database.write(lambda connection: connection.execute(three_days_on))
+    assert browser.get("/v1/me").status_code == team.http(made["token"]).get("/v1/me").status_code == 401
+    assert team.client().sign_in_link() and listed()  # clearing out old sessions leaves it in the list
 
 
 def test_a_sign_in_link_works_once_and_its_session_only_from_our_pages(team):
@@ -174,6 +196,15 @@ def test_each_users_waiting_jobs_are_limited(team, tmp_path):
     (tmp_path / "release").touch()
     finished(busy, first)
     finished(other, second)
+
+
+def test_a_step_that_splits_into_too_many_waiting_jobs_is_refused(team):
+    client = team.client(team.new_token("splitter", "member"))
+    waiting = submit(client, field=FIELD | {"sweep": {"seed": list(range(40))}})  # for a pool that takes it
+    split = run(client, "failed", field=FIELD | {"duration_s": 80, "realisations": 3000})
+    assert "jobs waiting; the limit is 60" in split["steps"]["field"]["error"]
+    assert len(list(client.jobs(split["id"], "field"))) == 1
+    client.cancel(waiting)
 
 
 def test_heavy_jobs_wait_for_a_pool_that_takes_them(team):

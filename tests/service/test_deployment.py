@@ -23,6 +23,7 @@ from support.servers import (
     yure,
 )
 from yure_cli import Client
+from yure_worker.settings import Settings
 
 BIN = Path(sys.executable).parent
 COMPOSE = ROOT / "docker-compose.yml"
@@ -39,6 +40,13 @@ def test_no_password_has_a_default_and_the_image_is_not_root():
     assert set(re.findall(r"\$\{\w+_PASSWORD(..)", COMPOSE.read_text())) == {":?"}
     assert re.search(r"^USER yure$", (ROOT / "Dockerfile").read_text(), re.MULTILINE)
     assert not {"ports", "container_name"} & SERVICES["worker"].keys()  # either would forbid --scale
+
+
+def test_a_worker_is_given_longer_to_stop_than_a_job_may_take():
+    assert (
+        60 * int(SERVICES["worker"]["stop_grace_period"].removesuffix("m"))
+        > Settings.model_fields["max_job_s"].default
+    )
 
 
 def test_the_compose_commands_run_a_study_with_two_workers(postgres_url, tmp_path, downloads):

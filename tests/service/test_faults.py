@@ -81,7 +81,10 @@ def test_a_stale_attempt_can_commit_nothing(team, client, tmp_path):
         lambda c: c.exec_driver_sql(f"SELECT step_id FROM jobs WHERE id = {row['id']}").scalar()
     )
     stale = jobs.Job(row["id"], row["attempt"] - 1, step_id, 1, held.id, "tester", "probe", None, {}, False)
-    for change, argument in ((jobs.succeed, jobs.Result(key="k", items=[{"number": -1}])), (jobs.fail, "no")):
+    for change, argument in (
+        (jobs.succeed, jobs.JobResult(key="k", items=[{"number": -1}])),
+        (jobs.fail, "no"),
+    ):
         with pytest.raises(jobs.LeaseLost):
             team.database.write(change, stale, argument)
     assert not team.database.write(jobs.renew, stale, 100)

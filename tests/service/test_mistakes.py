@@ -1,5 +1,8 @@
 """Slips at the command line and over HTTP are named, and never pass for something else."""
 
+import re
+from email.message import EmailMessage
+
 import pytest
 
 from support.batches import FIELD, run
@@ -37,6 +40,30 @@ def test_the_client_takes_one_id_for_a_list_and_asks_for_a_missing_step(server, 
     [file] = client.upload(tmp_path / "unused.txt")
     client.delete(file)
     assert server.http().get(f"/v1/files/{file}").status_code == 404
+
+
+@pytest.mark.parametrize("route", ["/healthz", "/readyz", "/v1/batches", "/v1/records.csv"])
+def test_head_is_answered_as_get_is(server, route):
+    answer = server.http().head(route)
+    assert (answer.status_code, answer.content) == (200, b"")
+
+
+@pytest.mark.parametrize(
+    "name, saved",
+    [
+        ("解析", "解析"),
+        ("dir/RSN6_IMPVALL.I_I-ELC180.AT2", "RSN6_IMPVALL.I_I-ELC180.AT2"),
+        ("築館 100%;1.NS", "築館 100%;1.NS"),
+        ('a"b\r\n\\c.txt', "a_b___c.txt"),
+    ],
+)
+def test_a_download_keeps_its_name(server, name, saved):
+    id = server.http().post("/v1/files", params={"name": name}, content=b"1").json()["id"]
+    header = server.http().get(f"/v1/files/{id}").headers["content-disposition"]
+    (message := EmailMessage())["Content-Disposition"] = re.sub(
+        r'filename=".*"; ', "", header
+    )  # as browsers do
+    assert header.isascii() and message.get_filename() == saved
 
 
 def test_a_wrong_route_is_named(server):

@@ -268,6 +268,35 @@ def test_an_admin_lets_a_colleague_in_and_revokes_the_token(page, site):
     assert http.get("/v1/me").status_code == 401
 
 
+def test_a_leavers_work_is_handed_over_and_deleted_after_a_look_at_what_would_go(page, site):
+    def run(name, **step):
+        return leaver.wait(leaver.submit({"name": name, "steps": {"one": step}}), progress=False)["id"]
+
+    leaver = site.client(site.new_token("leaver", "member"))
+    made = run("Left behind", kind="phase_synthesis", magnitude=5.5, distance_km=20, time_step_s=0.04)
+    run("Built on it", kind="measures", records=next(leaver.items(made, "one"))["record_id"], periods_s=[1])
+    page.on("dialog", lambda dialog: dialog.accept())
+    sign_in(page, site)
+    follow(page, "Storage")
+    follow(page, "leaver")
+    follow(page, "Left behind")
+    press(page, "Delete")
+    follow(page, "See all that would go")
+    expect(page.get_by_role("link", name="Built on it")).to_be_visible()
+    shown = page.url
+    follow(page, "Team")
+    page.get_by_label("All that belongs to").fill("leaver")
+    page.get_by_label("goes to").fill("tester")
+    press(page, "Hand it over")
+    expect(page.locator("#handed")).to_contain_text("tester now has leaver's work")
+    page.goto(shown)
+    press(page, "Delete all this")
+    page.get_by_label("Submitted before").fill("2001-01-01")
+    press(page, "See what would go")
+    expect(page.get_by_text("Nothing.")).to_be_visible()
+    assert not {"Left behind", "Built on it"} & {batch["name"] for batch in leaver.batches()}
+
+
 def test_the_report_draws_every_figure_from_disk(page, site, study, tmp_path):
     site.client().download(f"/v1/batches/{study.id}/report.html", tmp_path / "report.html")
     requests = []

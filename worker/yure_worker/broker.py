@@ -1,62 +1,33 @@
-"""Celery on Redis. A message holds a job's id and nothing else, so losing or doubling one is harmless."""
+"""Celery's queues in Redis. A message holds only a job's id, so losing or doubling one is harmless.
+
+Messages are sent by Kombu alone. A Celery app would obey CELERY_BROKER_URL and the like, which may be set
+for another program, and in a notebook's process the environment is not ours to change.
+"""
 
 import json
 import logging
 import time
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, Literal, get_args
 
+import kombu
 import redis
-from celery import Celery
 from kombu.exceptions import KombuError
+from kombu.pools import ProducerPool
 
-from yure.errors import InputError
 from yure_db.progress import Offer
-from yure_worker.settings import Settings
+from yure_worker.broker_address import BrokerAddress, parse_broker_url
 
 TASK = "yure.run_job"
-_TIMEOUT_S = 3
+Trouble = Literal["disk_full", "other_format"]  # what a worker cannot tell through the database
 _SHORT_QUEUE = 2000
 log = logging.getLogger("yure.broker")
 
 
-def broker_url(settings: Settings) -> str:
-    url = settings.broker_url.get_secret_value() if settings.broker_url else ""
-    if not url.startswith(("redis://", "rediss://", "redis+socket://")):
-        raise InputError(
-            "Set YURE_BROKER_URL to the address of Redis, such as redis://:password@host:6379/0."
-        )
-    return url
-
-
-def celery_app(url: str) -> Celery:
-    app = Celery("yure", broker=url, set_as_current=False)
-    app.conf.update(
-        # Celery 5.7 exits if Redis restarts under an unacknowledged message. So acknowledge early and
-        # prefetch nothing: it is the lease in SQL that brings back a dead worker's job.
-        task_acks_late=False,
-        worker_disable_prefetch=True,
-        worker_enable_remote_control=False,
-        task_ignore_result=True,
-        accept_content=["json"],
-        task_default_queue=queue_name("default"),
-        task_publish_retry=False,
-        broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=None,
-        broker_channel_error_retry=True,
-        # Without time limits, publishing to a frozen Redis blocks for ever.
-        broker_transport_options={
-            "socket_timeout": _TIMEOUT_S,
-            "socket_connect_timeout": _TIMEOUT_S,
-            "max_retries": 0,
-            "ack_emulation": False,  # two round trips a job, to keep what the sweep would send again anyway
-        },
-        worker_pool_start_method="spawn",
-        worker_proc_alive_timeout=60,
-        worker_max_memory_per_child=1_000_000,  # kB, checked between jobs
-        worker_redirect_stdouts=False,
-    )
-    return app
+def transport_options(address: BrokerAddress) -> dict[str, Any]:
+    # To emulate acknowledgements takes two round trips a job, to keep what the sweep would send again anyway.
+    return address.socket_options | {"max_retries": 0, "ack_emulation": False}
 
 
 def queue_name(queue: str) -> str:
@@ -65,22 +36,25 @@ def queue_name(queue: str) -> str:
 
 class Broker:
     def __init__(self, url: str) -> None:
-        self._app = celery_app(url)
-        plain_url = url.replace("redis+socket://", "unix://").replace("virtual_host=", "db=")
-        self._redis: Any = redis.Redis.from_url(
-            plain_url, socket_timeout=_TIMEOUT_S, socket_connect_timeout=_TIMEOUT_S, retry=None
+        address = parse_broker_url(url)
+        connection: Any = kombu.Connection(
+            address.kombu_url, ssl=address.tls or False, transport_options=transport_options(address)
         )
+        self._connections = connection.Pool(10)
+        self._producers: Any = ProducerPool(self._connections, limit=10)
+        self._redis: Any = redis.Redis(**address.client_options, retry=None)  # type: ignore[arg-type]
         self._down_until = 0.0
 
     def publish(self, offers: Sequence[Offer]) -> None:
         """Never fails: what does not get through is sent again by the sweep."""
-        if time.monotonic() < self._down_until:
+        if not offers or time.monotonic() < self._down_until:
             return
         try:
-            for job_id, queue in offers:
-                self._app.send_task(
-                    TASK, (job_id,), task_id=str(job_id), queue=queue_name(queue), ignore_result=True
-                )
+            with self._producers.acquire(block=True, timeout=1) as producer:
+                for job_id, queue in offers:  # in version 2 of Celery's protocol
+                    headers = {"lang": "py", "task": TASK, "id": str(job_id), "ignore_result": True}
+                    body: tuple[Any, ...] = ([job_id], {}, {})
+                    producer.publish(body, queue_name(queue), headers=headers, serializer="json")
         except (KombuError, redis.RedisError, OSError) as error:
             self._down_until = time.monotonic() + 1
             log.warning("could not publish; the sweep will", extra={"fields": {"error": str(error)}})
@@ -94,12 +68,31 @@ class Broker:
             for message in self._redis.lrange(queue_name(queue), 0, -1)
         }
 
-    def is_up(self) -> bool:
+    def fault(self) -> str | None:
+        """Why it cannot be used, as the end of a sentence. It names no host, since anyone may read it."""
         try:
-            return bool(self._redis.ping())
-        except redis.RedisError:
-            return False
+            self._redis.set("yure.alive", 1, ex=60)  # a Redis that is full or read-only still answers a ping
+        except redis.AuthenticationError:
+            return "it refuses the password"
+        except redis.ResponseError:
+            return "it refuses to store messages"
+        except (redis.RedisError, OSError) as error:
+            untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
+            return "its certificate is not trusted" if untrusted else "it does not answer"
+        return None
+
+    def tell(self, trouble: Trouble, for_s: int) -> None:
+        with suppress(redis.RedisError, OSError):
+            self._redis.set(f"yure.trouble.{trouble}", 1, ex=for_s)
+
+    def troubles(self) -> set[Trouble]:
+        names = get_args(Trouble)
+        with suppress(redis.RedisError, OSError):
+            told = self._redis.mget([f"yure.trouble.{name}" for name in names])
+            return {name for name, value in zip(names, told, strict=True) if value}
+        return set()
 
     def close(self) -> None:
-        self._app.close()
+        self._producers.force_close_all()
+        self._connections.force_close_all()
         self._redis.close()

@@ -14,7 +14,7 @@ from yure.measures.common import common_measures
 from yure.record import Record
 from yure.version import exact_version
 from yure_db import encoding
-from yure_db.jobs import Job, Result
+from yure_db.jobs import Job, JobResult
 from yure_db.store import SqlStore, flag_warnings
 
 
@@ -23,7 +23,7 @@ def result_key(job: Job) -> str:
     return content_id("job", job.kind, job.parameters, exact_version())
 
 
-def compute(job: Job, store: SqlStore) -> Result:
+def compute(job: Job, store: SqlStore) -> JobResult:
     kind = get_kind(job.kind)
     outcome = kind.run(kind.parameters.model_validate(job.parameters), store)
     most = store.limits.record_samples
@@ -41,7 +41,7 @@ def compute(job: Job, store: SqlStore) -> Result:
         *map(encoding.encode_table, outcome.tables),
     ]
     imported_flags = [text for r in outcome.records if r.origin == "observed" for text in flag_warnings(r)]
-    return Result(
+    return JobResult(
         key=result_key(job),
         items=items,
         objects=objects,

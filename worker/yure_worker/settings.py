@@ -1,5 +1,6 @@
 """Settings of the API and the workers. Each comes from the environment, as YURE_<NAME>."""
 
+import secrets
 import socket
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 QUEUES = ("default", "heavy")
+TAG_VARIABLE = "YURE_WORKER_TAG"  # set by whoever starts a pool and needs to know its name
 
 
 class Settings(BaseSettings):
@@ -42,6 +44,8 @@ class Settings(BaseSettings):
     """Jobs in one batch."""
     max_waiting_jobs: PositiveInt = 200_000
     """One user's unfinished jobs."""
+    quota_mb: PositiveInt | None = None
+    """What each user may have stored; without it, there is no limit."""
 
     @property
     def database(self) -> str:
@@ -55,6 +59,10 @@ class Settings(BaseSettings):
         return {f"YURE_{name.upper()}": str(value) for name, value in plain.items() if value is not None}
 
 
-def worker_name(pid: int) -> str:
-    """Of the pool whose parent has this process id."""
-    return f"{socket.gethostname()}:{pid}"
+def new_tag() -> str:
+    return secrets.token_hex(3)
+
+
+def worker_name(pid: int, tag: str) -> str:
+    """Of the pool whose parent has this process id. The tag is random: containers may share the rest."""
+    return f"{socket.gethostname()}:{pid}:{tag}"

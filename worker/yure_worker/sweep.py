@@ -4,7 +4,7 @@ import logging
 
 import redis
 
-from yure_db import recovery
+from yure_db import recovery, upkeep
 from yure_db.database import Database
 from yure_worker.broker import Broker
 
@@ -14,6 +14,7 @@ log = logging.getLogger("yure.sweep")
 
 def sweep(database: Database, broker: Broker) -> None:
     """Take back the jobs whose leases ran out, and publish again those whose messages are gone."""
+    upkeep.collect_chunks(database)
     for job in database.read(recovery.expired):
         log.warning("lease expired", extra={"fields": {"job_id": job.id, "attempt": job.attempt}})
         broker.publish(database.write(recovery.take_back, job))

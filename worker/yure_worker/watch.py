@@ -16,6 +16,7 @@ import psutil
 
 from yure_db import jobs
 from yure_db.database import Database
+from yure_db.errors import OtherFormat
 from yure_db.jobs import Job
 from yure_worker.settings import Settings
 
@@ -53,6 +54,10 @@ class Watch:
             self.done_computing()
             self._watched = None
 
+    @property
+    def job(self) -> Job | None:
+        return watched.job if (watched := self._watched) else None
+
     def done_computing(self) -> None:
         with self._stopping:
             if self._watched:
@@ -64,6 +69,8 @@ class Watch:
             if watched := self._watched:
                 try:
                     check(watched)
+                except OtherFormat:
+                    self._stop(watched, None)
                 except Exception:
                     log.exception("could not watch a job", extra={"fields": {"job_id": watched.job.id}})
 

@@ -8,8 +8,10 @@ from yure_api import reading, shapes
 from yure_api.access import Member, require_owner
 from yure_api.paging import Cursor, Limit, Page, page
 from yure_api.problems import documented, refuse_form
+from yure_api.routes.storage import Cascade, delete_own
 from yure_api.service import TheService
-from yure_db import batches, deletion, results
+from yure_db import batches, results, usage
+from yure_worker.estimating import estimate
 
 router = APIRouter(tags=["Batches"], prefix="/v1/batches")
 _SCHEMA = {"schema": {"$ref": "#/components/schemas/Batch"}}
@@ -39,7 +41,7 @@ ValidBatch = Annotated[Batch, Depends(_batch)]
 OwnBatchId = Annotated[str, Depends(_own_batch)]
 
 
-@router.post("", status_code=202, responses=documented(403, 409, 413, 429), openapi_extra=_BODY)
+@router.post("", status_code=202, responses=documented(403, 409, 413, 429, 507), openapi_extra=_BODY)
 def submit_batch(
     batch: ValidBatch,
     service: TheService,
@@ -51,9 +53,11 @@ def submit_batch(
     ] = None,
 ) -> shapes.BatchState:
     """The batch is checked whole, and is safe in the database by the time that this answers."""
+    service.database.read(usage.require_room, user.name, service.settings.quota_mb)
+    found = service.database.read(batches.run_queries, batch)
     with service.database.writing() as connection:
         id, offers = batches.submit(
-            connection, batch, user.name, idempotency_key, service.settings.max_waiting_jobs
+            connection, batch, found, user.name, idempotency_key, service.settings.max_waiting_jobs
         )
         state = reading.batch_state(connection, id)
     afterwards.add_task(service.broker.publish, offers)
@@ -63,10 +67,12 @@ def submit_batch(
 
 @router.post("/check", responses=documented(403, 413), openapi_extra=_BODY)
 def check_batch(batch: ValidBatch, service: TheService) -> shapes.BatchCheck:
-    """Check a batch without running it. Its files need not be uploaded yet: `file_` stands for any."""
+    """Check a batch and estimate its size. Its files need not be uploaded yet: `file_` stands for any."""
     service.database.read(batches.stored_inputs, batch, files=False)
     return shapes.BatchCheck(
-        name=batch.name, cases={name: step.case_count for name, step in batch.steps.items()}
+        name=batch.name,
+        cases={name: step.case_count for name, step in batch.steps.items()},
+        estimates={name: shapes.StepSize(**vars(x)) for name, x in estimate(batch, service.store).items()},
     )
 
 
@@ -81,14 +87,16 @@ def list_batches(
     """Newest first."""
     with service.database.reading() as connection:
         rows = results.newest_batches(connection, cursor, limit + 1, owner=owner, status=status)
-        states = {state.id: state for state in reading.batch_states(connection, rows)}
-    return page(rows, limit, lambda row: states[row.id], lambda row: row.number)
+        shown = rows[: results.fitting_batches(connection, rows[:limit])]
+        listed = reading.batch_states(connection, shown)
+    states = {state.id: state for state in reading.with_stalls(service, listed)}
+    return page(rows, len(shown), lambda row: states[row.id], lambda row: row.number)
 
 
 @router.get("/{id}", responses=documented(404))
 def get_batch(id: str, service: TheService) -> shapes.BatchState:
     """The batch's status, and each step's."""
-    return service.database.read(reading.batch_state, id)
+    return reading.with_stalls(service, [service.database.read(reading.batch_state, id)])[0]
 
 
 @router.post("/{id}/cancel", responses=documented(403, 404, 409))
@@ -107,6 +115,6 @@ def retry_batch(batch_id: OwnBatchId, service: TheService, afterwards: Backgroun
 
 
 @router.delete("/{id}", status_code=204, responses=documented(403, 404, 409))
-def delete_batch(batch_id: OwnBatchId, service: TheService) -> None:
+def delete_batch(id: str, service: TheService, user: Member, cascade: Cascade = False) -> None:
     """Delete it with all that only it made, unless another batch used that. For its owner or an admin."""
-    service.database.write(deletion.delete_batch, batch_id)
+    delete_own(service, user, "batch", id, cascade)

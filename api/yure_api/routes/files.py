@@ -10,9 +10,9 @@ from yure_api.access import Member
 from yure_api.downloads import attachment, sends
 from yure_api.paging import Cursor, Limit, Page, page
 from yure_api.problems import documented, refuse_form
-from yure_api.routes.objects import delete_own
+from yure_api.routes.storage import Cascade, delete_own
 from yure_api.service import TheService
-from yure_db import files, objects
+from yure_db import files, objects, usage
 from yure_db.columns import Row
 from yure_db.database import Database
 
@@ -24,10 +24,14 @@ _Name = Annotated[
 ]
 
 
-@router.post("", status_code=201, responses=documented(403, 413), openapi_extra={"requestBody": _BODY})
+@router.post(
+    "", status_code=201, responses=documented(403, 413, 429, 507), openapi_extra={"requestBody": _BODY}
+)
 async def upload_file(request: Request, name: _Name, service: TheService, user: Member) -> shapes.StoredFile:
     """The body is the file itself. Put the `id` in a step's `files`. The same file twice is stored once."""
     refuse_form(request)
+    if quota_mb := service.settings.quota_mb:
+        await run_in_threadpool(service.database.read, usage.require_room, user.name, quota_mb)
     # Whole before any of it is stored, so that a refused or broken upload leaves nothing behind.
     with tempfile.SpooledTemporaryFile(files.CHUNK_BYTES) as spool:
         async for piece in request.stream():
@@ -44,7 +48,7 @@ def _store(database: Database, owner: str, name: str, stream: BinaryIO) -> shape
 
 
 def _stored_file(row: Row) -> shapes.StoredFile:
-    return shapes.StoredFile(**row._asdict(), size_bytes=row.details["size"])
+    return shapes.StoredFile(**row._asdict() | {"size_bytes": row.details["size"]})
 
 
 @router.get("")
@@ -59,15 +63,11 @@ def list_files(
 @router.get("/{id}", **sends(_BINARY))
 def download_file(id: str, service: TheService) -> StreamingResponse:
     """An uploaded file, or a member of an uploaded archive."""
-    stem, dot, suffix = service.store.file_name(id).rpartition("/")[2].partition(".")
-    stream = files.open_file(service.database, id)
-    plain = suffix.isascii() and suffix.replace(".", "").isalnum()
-    return attachment(
-        iter(lambda: stream.read(files.CHUNK_BYTES), b""), _BINARY, stem, dot + suffix if plain else ""
-    )
+    name, stream = service.store.file_name(id).rpartition("/")[2], files.open_file(service.database, id)
+    return attachment(iter(lambda: stream.read(files.CHUNK_BYTES), b""), _BINARY, name)
 
 
 @router.delete("/{id}", status_code=204, responses=documented(403, 409))
-def delete_file(id: str, service: TheService, user: Member) -> None:
-    """For its owner or an admin, and only if no batch has used it."""
-    delete_own(service, user, "file", id)
+def delete_file(id: str, service: TheService, user: Member, cascade: Cascade = False) -> None:
+    """For its owner or an admin. If a batch has used it, only with `cascade`."""
+    delete_own(service, user, "file", id, cascade)

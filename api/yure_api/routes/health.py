@@ -4,7 +4,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from yure_api import shapes
 from yure_api.problems import documented
 from yure_api.service import TheService
-from yure_db import recovery
+from yure_db import recovery, schema
 
 public = APIRouter(tags=["Health"])
 router = APIRouter(tags=["Health"])
@@ -18,13 +18,13 @@ async def alive() -> shapes.Health:
 
 @public.get("/readyz", responses=documented(503))
 def ready(service: TheService) -> shapes.Readiness:
-    """Answers 200 if the database and the broker do, with the number of live workers."""
-    workers = service.database.read(recovery.live_workers)
-    if not service.broker.is_up():
-        raise HTTPException(
-            503, "The broker is out of reach. Batches are accepted, and start when it is back."
-        )
-    return shapes.Readiness(status="ok", workers=len(workers))
+    """Answers 200 if jobs can move, with the number of workers; else 503, with the reason."""
+    if service.database.read(schema.stored_version) != schema.HEAD:
+        raise HTTPException(503, "The database is not set up for this yure. Run `yure migrate`.")
+    survey = service.surveyor.survey(afresh=True)
+    if stalls := survey.of_service():
+        raise HTTPException(503, " ".join(stall.message for stall in stalls))
+    return shapes.Readiness(status="ok", workers=len(survey.able_workers))
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})

@@ -2,14 +2,14 @@ from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
 from yure_api import reading, shapes
-from yure_api.access import Member, require_owner
+from yure_api.access import Member
 from yure_api.downloads import CSV, attachment, sends, spreadsheet
 from yure_api.paging import Cursor, Limit, Page, page
 from yure_api.problems import documented
 from yure_api.reading import object_fields
-from yure_api.service import Service, TheService
-from yure_db import deletion, objects
-from yure_db.tokens import User
+from yure_api.routes.storage import Cascade, delete_own
+from yure_api.service import TheService
+from yure_db import objects
 
 router = APIRouter(tags=["Models and tables"], prefix="/v1", responses=documented(404))
 
@@ -36,9 +36,9 @@ def get_model(id: str, service: TheService) -> shapes.ModelDetail:
 
 
 @router.delete("/models/{id}", status_code=204, responses=documented(403, 409))
-def delete_model(id: str, service: TheService, user: Member) -> None:
-    """For its owner or an admin, and only if no batch has used it."""
-    delete_own(service, user, "model", id)
+def delete_model(id: str, service: TheService, user: Member, cascade: Cascade = False) -> None:
+    """For its owner or an admin. If a batch has used it, only with `cascade`."""
+    delete_own(service, user, "model", id, cascade)
 
 
 @router.get("/tables")
@@ -60,18 +60,12 @@ def get_table(id: str, service: TheService) -> shapes.TableDetail:
 @router.get("/tables/{id}/rows.csv", **sends(CSV))
 def download_table(id: str, service: TheService) -> StreamingResponse:
     """The whole table."""
-    table = service.store.table(id)
-    rows = zip(*table.columns.values(), strict=True)
-    return attachment(spreadsheet(list(table.columns), rows), CSV, table.name, ".csv")
+    table = service.database.read(objects.row, "table", id)
+    rows = spreadsheet(table.details["columns"], service.store.table_rows(id))
+    return attachment(rows, CSV, f"{table.name.removesuffix('.csv')}.csv")
 
 
 @router.delete("/tables/{id}", status_code=204, responses=documented(403, 409))
-def delete_table(id: str, service: TheService, user: Member) -> None:
-    """For its owner or an admin, and only if no batch has used it."""
-    delete_own(service, user, "table", id)
-
-
-def delete_own(service: Service, user: User, type: str, id: str) -> None:
-    with service.database.writing() as connection:
-        require_owner(user, objects.row(connection, type, id).owner)
-        deletion.delete_object(connection, id, None if user.role == "admin" else user.name)
+def delete_table(id: str, service: TheService, user: Member, cascade: Cascade = False) -> None:
+    """For its owner or an admin. If a batch has used it, only with `cascade`."""
+    delete_own(service, user, "table", id, cascade)

@@ -1,32 +1,32 @@
 import math
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 from pydantic import ConfigDict, Field, FiniteFloat
 
 from yure.figures.traces import record_figure
-from yure.formats.writers.motion_csv import motion_csv
+from yure.formats.writers.motion_csv import csv_pieces
 from yure.formats.writers.table import ExportFormat, ExportUnit
 from yure.kinds.core.kind import Name
 from yure.kinds.core.references import RecordFilter
 from yure_api import reading, shapes
 from yure_api.access import Member
-from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends, zipped
+from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends
 from yure_api.exports import exported, waveform_files
 from yure_api.paging import Limit, Page, TextCursor, page
 from yure_api.problems import documented
-from yure_api.routes.objects import delete_own
-from yure_api.service import Service, TheService
+from yure_api.routes.storage import Cascade, delete_own
+from yure_api.service import TheService
+from yure_api.zip_stream import zipped
 from yure_db import search
 from yure_db.columns import Row
 from yure_db.encoding import decode_entry
 
 router = APIRouter(tags=["Records"], prefix="/v1", responses=documented(404))
-_Group = TypeVar("_Group", bound=shapes.Shape)
 
 
-class Filter(RecordFilter):
+class SearchConditions(RecordFilter):
     """As a query string, where every value is text."""
 
     # FastAPI silences a warning about the parameter's alias only while it sets the route up.
@@ -37,7 +37,7 @@ class Filter(RecordFilter):
     ground_class: Annotated[int, Field(ge=1, le=3)] | None = None  # type: ignore[assignment]
 
 
-class Search(Filter):
+class Search(SearchConditions):
     cursor: Annotated[int, Field(ge=0, lt=2**31)] | None = None
     """The `next_cursor` of the page before."""
     limit: Annotated[int, Field(ge=1, le=1000)] = 50
@@ -52,7 +52,7 @@ def search_records(wanted: Annotated[Search, Query()], service: TheService) -> P
 
 
 @router.get("/records.csv", **sends(CSV))
-def download_flatfile(wanted: Annotated[Filter, Query()], service: TheService) -> StreamingResponse:
+def download_flatfile(wanted: Annotated[SearchConditions, Query()], service: TheService) -> StreamingResponse:
     """The records that match as a flatfile: event, station, distance and the common measures."""
 
     def row(record: shapes.StoredRecord) -> dict[str, Any]:
@@ -61,7 +61,7 @@ def download_flatfile(wanted: Annotated[Filter, Query()], service: TheService) -
         return fields | measures | {"flags": [flag.code for flag in record.flags]}
 
     rows = nested_spreadsheet(lambda: map(row, reading.all_records(service.database, wanted)))
-    return attachment(rows, CSV, "records", ".csv")
+    return attachment(rows, CSV, "records.csv")
 
 
 @router.get("/records/{id}")
@@ -74,7 +74,7 @@ def get_record(id: str, service: TheService) -> shapes.RecordDetail:
 def download_waveform(id: str, service: TheService, unit: ExportUnit = "gal") -> StreamingResponse:
     """Time, and each component's acceleration, velocity and displacement. A raw record has no integrals."""
     record = service.store.record(id)
-    return attachment([motion_csv(record, unit)], CSV, record.name, ".csv")
+    return attachment(csv_pieces(record, unit), CSV, f"{record.name}.csv")
 
 
 @router.get("/records/{id}/export", **sends(ZIP))
@@ -84,7 +84,7 @@ def export_record(
     """The record in a format of your choice, with its provenance."""
     [entry] = service.store.entries([id])
     files = exported(service.store, [{"record_id": id}], format, unit)
-    return attachment(zipped(files), ZIP, f"{entry.name}-{format}", ".zip")
+    return attachment(zipped(files), ZIP, f"{entry.name}-{format}.zip")
 
 
 @router.get("/records/{id}/figure")
@@ -96,9 +96,9 @@ def get_record_figure(
 
 
 @router.delete("/records/{id}", status_code=204, responses=documented(403, 409))
-def delete_record(id: str, service: TheService, user: Member) -> None:
-    """For its owner or an admin, and only if no batch has used it."""
-    delete_own(service, user, "record", id)
+def delete_record(id: str, service: TheService, user: Member, cascade: Cascade = False) -> None:
+    """For its owner or an admin. If a batch has used it, only with `cascade`."""
+    delete_own(service, user, "record", id, cascade)
 
 
 @router.get("/waveforms", **sends(ZIP))
@@ -108,30 +108,23 @@ def download_waveforms(
     """Records exactly as stored: for each, `ID.json` and `ID.npy`, which has a row for each component."""
     store = service.store
     store.entries(id)
-    return attachment(zipped(waveform_files(store, id), compress=False), ZIP, "waveforms", ".zip")
+    return attachment(zipped(waveform_files(store, id), compress=False), ZIP, "waveforms.zip")
 
 
-@router.get("/stations")
-def list_stations(
-    service: TheService, cursor: TextCursor = None, limit: Limit = 100
-) -> Page[shapes.StationRecords]:
-    """The stations of observed records, by code."""
-    return _groups(service, "station", shapes.StationRecords, cursor, limit)
-
-
-@router.get("/events")
-def list_events(
-    service: TheService, cursor: TextCursor = None, limit: Limit = 100
-) -> Page[shapes.EventRecords]:
-    """The earthquakes of observed records, by name."""
-    return _groups(service, "event", shapes.EventRecords, cursor, limit)
-
-
-def _groups(service: Service, by: str, shape: type[_Group], cursor: str | None, limit: int) -> Page[_Group]:
-    def group(row: Row) -> _Group:
+def _add_listing(by: str, shape: type[shapes.Shape], description: str) -> None:
+    def group(row: Row) -> shapes.Shape:
         entry = decode_entry(row.id, row.details)
         return shape.model_validate({by: getattr(entry, by), "record_count": row.record_count})
 
-    return page(
-        service.database.read(search.groups, by, cursor, limit + 1), limit, group, lambda row: row.key
+    def listing(service: TheService, cursor: TextCursor = None, limit: Limit = 100) -> Any:
+        rows = service.database.read(search.groups, by, cursor, limit + 1)
+        return vars(page(rows, limit, group, lambda row: row.key))
+
+    answer = Page[shape]  # type: ignore[valid-type]
+    router.add_api_route(
+        f"/{by}s", listing, name=f"list_{by}s", description=description, response_model=answer
     )
+
+
+_add_listing("station", shapes.StationRecords, "The stations of observed records, by code.")
+_add_listing("event", shapes.EventRecords, "The earthquakes of observed records, by name.")

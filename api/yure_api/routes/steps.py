@@ -6,11 +6,12 @@ from fastapi.responses import StreamingResponse
 from yure.formats.writers.table import ExportFormat, ExportUnit
 from yure.kinds.core.registry import get_kind
 from yure_api import reading, shapes
-from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends, zipped
+from yure_api.downloads import CSV, ZIP, attachment, nested_spreadsheet, sends
 from yure_api.exports import exported
 from yure_api.paging import Cursor, Limit, Page, PlaceCursor, page
 from yure_api.problems import documented
 from yure_api.service import TheService
+from yure_api.zip_stream import zipped
 from yure_db import results
 from yure_db.columns import Row
 from yure_db.errors import Conflict
@@ -38,14 +39,20 @@ def list_items(
     """In a fixed order, however the step was split. Until the step ends, some are still missing."""
     job, position = map(int, (cursor or "0.0").split("."))
     rows = service.database.read(results.item_page, row.id, (job, position), limit + 1)
-    return page(rows, limit, lambda row: shapes.Item(row[1]), lambda row: "{}.{}".format(*row[0]))
+    return page(
+        rows,
+        limit,
+        lambda row: shapes.Item(row[1]),
+        lambda row: "{}.{}".format(*row[0]),
+        lambda last: service.database.read(results.has_item_after, row.id, last[0]),
+    )
 
 
 @router.get("/items.csv", **sends(CSV))
 def download_items(row: TheStep, service: TheService) -> StreamingResponse:
     """One row for each item. Nested fields get dotted names."""
     return attachment(
-        nested_spreadsheet(lambda: results.all_items(service.database, row.id)), CSV, row.name, ".csv"
+        nested_spreadsheet(lambda: results.all_items(service.database, row.id)), CSV, f"{row.name}.csv"
     )
 
 
@@ -61,6 +68,7 @@ def list_summaries(
         limit,
         lambda jobs: shapes.Summary(reading.case_summary(kind, jobs)),
         lambda jobs: jobs[0].case_number,
+        lambda last: service.database.read(results.has_summary_after, row.id, last[0].case_number),
     )
 
 
@@ -76,7 +84,13 @@ def list_jobs(
     rows = service.database.read(
         results.job_page, row.id, -1 if cursor is None else cursor, limit + 1, status
     )
-    return page(rows, limit, shapes.JobState.model_validate, lambda job: job.position)
+    return page(
+        rows,
+        limit,
+        shapes.JobState.model_validate,
+        lambda job: job.position,
+        lambda last: service.database.read(results.job_page, row.id, last.position, 1, status),
+    )
 
 
 @router.get("/figures")
@@ -95,4 +109,4 @@ def export_step(
             f"Only a step that has succeeded is exported, so that no motion is missing; this is {row.status}."
         )
     files = exported(service.store, results.all_items(service.database, row.id), format, unit)
-    return attachment(zipped(files), ZIP, f"{row.name}-{format}", ".zip")
+    return attachment(zipped(files), ZIP, f"{row.name}-{format}.zip")

@@ -56,10 +56,10 @@ async def who_am_i(user: Viewer) -> shapes.Identity:
 
 
 @router.post("/tokens", status_code=201, responses=documented(400, 403, 413))
-def create_token(identity: shapes.Identity, service: TheService, _: Admin) -> shapes.NewToken:
+def create_token(wanted: shapes.TokenRequest, service: TheService, _: Admin) -> shapes.NewToken:
     """Admins only."""
-    id, secret = service.database.write(tokens.create, identity.name, identity.role)
-    return shapes.NewToken(id=id, token=secret, **vars(identity))
+    id, secret = service.database.write(tokens.create, wanted.name, wanted.role, wanted.expires_in_days)
+    return shapes.NewToken(id=id, token=secret, name=wanted.name, role=wanted.role)
 
 
 @router.get("/tokens", responses=documented(403))

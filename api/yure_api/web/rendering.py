@@ -8,6 +8,7 @@ from pathlib import Path
 import jinja2
 
 from yure.batch.key_numbers import show
+from yure.byte_sizes import size_text
 from yure.formats.writers.table import EXPORTS
 from yure.version import __version__
 from yure_api.web import wording
@@ -15,6 +16,11 @@ from yure_api.web.digesting import digest
 
 _HERE = Path(__file__).parent
 _PATHS = {"rec": "/records", "mod": "/models", "tab": "/tables", "bat": "/batches", "file": "/v1/files"}
+
+
+def stored_path(id: str) -> str:
+    return f"{_PATHS[id.partition('_')[0]]}/{id}"
+
 
 templates = jinja2.Environment(
     loader=jinja2.FileSystemLoader(_HERE / "templates"),
@@ -26,7 +32,8 @@ templates = jinja2.Environment(
 templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # Jinja would sort the keys
 templates.filters |= {
     "show": show,
-    "path": lambda id: f"{_PATHS[id.partition('_')[0]]}/{id}",
+    "size": size_text,
+    "path": stored_path,
     "label": wording.label,
     "kind_title": wording.kind_title,
     "counted": wording.counted,

@@ -20,7 +20,7 @@ from yure_api.service import TheService
 from yure_api.web import steps
 from yure_api.web.credit import credits
 from yure_api.web.rendering import static_text, templates
-from yure_api.web.tabulating import ItemTable, Spread, item_table, spreads, tallies
+from yure_api.web.tabulating import ItemTable, Spread, item_table, overview
 from yure_db import objects, results
 from yure_db.columns import Row
 from yure_db.database import Database
@@ -28,7 +28,7 @@ from yure_db.database import Database
 router = APIRouter(tags=["Batches"], prefix="/v1/batches")
 
 _MOST_ROWS, _FIRST_ROWS = 60, 20  # a step with more items than the first shows only the second, and ranges
-_MOST_SUMMARISED = 100_000  # items
+_MOST_SUMMARISED, _MOST_CREDITED = 100_000, 5000  # items
 _MOST_INPUTS, _MOST_FILES, _MOST_CASES, _MOST_FIGURES = 60, 12, 6, 80
 _SCRIPTS = ("plotly.min.js", "figures.js")
 
@@ -90,11 +90,11 @@ def _section(database: Database, row: Row) -> _Section:
         names = objects.names_of(connection, listed)
         summaries = steps.summaries(connection, row, _MOST_CASES + 1)
         first = [item for _, item in results.item_page(connection, row.id, (0, 0), _MOST_ROWS + 1)]
-    items, many = first, len(first) > _MOST_ROWS
-    if many:  # the greatest must be the greatest of all; only key numbers are held, not whole spectra
-        kept = {"record_id", "name", *(path.partition(".")[0] for path in kind.columns)}
-        every = itertools.islice(results.all_items(database, row.id), _MOST_SUMMARISED)
-        items = [{key: item[key] for key in kept if key in item} for item in every]
+    many = row.item_count > min(len(first), _MOST_ROWS)
+    # The greatest must be the greatest of all.
+    every = itertools.islice(results.all_items(database, row.id), _MOST_SUMMARISED if many else 0)
+    spreads, tallies = overview(every, kind.columns)
+    made = itertools.islice(results.all_items(database, row.id), _MOST_CREDITED if imports else 0)
     step = reading.step_detail(row)
     return _Section(
         step=step,
@@ -102,13 +102,13 @@ def _section(database: Database, row: Row) -> _Section:
         run=run,
         inputs={id: names.get(id, "") for id in listed},
         table=item_table(first[:_FIRST_ROWS] if many else first, kind.columns),
-        spreads=spreads(items, kind.columns) if many else [],
-        tallies=tallies(items, kind.columns) if many else [],
-        items_read=len(items),
+        spreads=spreads,
+        tallies=tallies,
+        items_read=min(row.item_count, _MOST_SUMMARISED),
         only_item=first[0] if len(first) == 1 and not imports else None,
         summaries=summaries[:_MOST_CASES],
         more_cases=len(summaries) > _MOST_CASES,
-        imported=[item["record_id"] for item in items if imports],
+        imported=[item["record_id"] for item in made],
     )
 
 

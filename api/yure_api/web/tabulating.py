@@ -1,7 +1,9 @@
 """Many items as tables."""
 
 import statistics
-from collections.abc import Iterator, Sequence
+from array import array
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,20 +39,35 @@ def item_table(items: Sequence[dict[str, Any]], columns: Sequence[str]) -> ItemT
     return ItemTable([(label(path), components) for path, components in groups.items()], rows)
 
 
-def spreads(items: Sequence[dict[str, Any]], columns: Sequence[str]) -> list[Spread]:
-    found = []
-    for path, _ in _by_component(items, columns):
-        if values := [x for item in items if type(x := _at(item, path)) is float]:
-            found.append(
-                Spread(label(path), len(values), min(values), statistics.median(values), max(values))
+def overview(
+    items: Iterable[dict[str, Any]], columns: Sequence[str]
+) -> tuple[list[Spread], list[tuple[str, str]]]:
+    """Each key number's spread, and how often each yes-or-no one is yes. The items are not held."""
+    numbers = {
+        f"{path}.{name}".rstrip("."): array("d") for path in columns for name in ("", *DIRECTIONS[:-1])
+    }
+    answers = {path: Counter[bool]() for path in columns}
+    for item in items:
+        for path in columns:
+            value = _at(item, path)
+            if type(value) is bool:
+                answers[path][value] += 1
+            parts = (
+                {f"{path}.{name}": x for name, x in value.items()}
+                if isinstance(value, dict)
+                else {path: value}
             )
-    return found
-
-
-def tallies(items: Sequence[dict[str, Any]], columns: Sequence[str]) -> list[tuple[str, str]]:
-    """How often each yes-or-no key number, such as `within_tolerance`, is yes."""
-    answers = {path: [x for item in items if type(x := _at(item, path)) is bool] for path in columns}
-    return [(label(path), f"{sum(xs):,} yes, {xs.count(False):,} no") for path, xs in answers.items() if xs]
+            for part, x in parts.items():
+                if type(x) is float and part in numbers:
+                    numbers[part].append(x)
+    return (
+        [
+            Spread(label(path), len(xs), min(xs), statistics.median(xs), max(xs))
+            for path, xs in numbers.items()
+            if xs
+        ],
+        [(label(path), f"{n[True]:,} yes, {n[False]:,} no") for path, n in answers.items() if n],
+    )
 
 
 def _by_component(items: Sequence[dict[str, Any]], columns: Sequence[str]) -> Iterator[tuple[str, str]]:

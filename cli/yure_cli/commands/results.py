@@ -28,7 +28,13 @@ def list_batches(limit: Limit = 20, as_json: AsJson = False) -> None:
         print(json.dumps(batches) if as_json else _NO_BATCHES)
         return
     rows = [
-        (b["id"], terminal.status(b["status"]), local_time(b["created_at"]), b["owner"], b["name"])
+        (
+            b["id"],
+            "stalled" if b.get("stalled") else terminal.status(b["status"]),
+            local_time(b["created_at"]),
+            b["owner"],
+            b["name"],
+        )
         for b in batches
     ]
     terminal.console().print(terminal.table(["id", "status", "submitted", "owner", "name"], rows))
@@ -48,19 +54,6 @@ def cancel(id: BatchId) -> None:
 
     with connect(workers=0) as client:
         print(f"Cancelled {client.cancel(find_batch(client, id))['id']}.")
-
-
-def delete(
-    id: Annotated[str, typer.Argument(help="The id of a batch, file, record, model or table.")],
-) -> None:
-    """Delete something of yours that no other result depends on."""
-    from yure_cli.connecting import connect
-
-    if id == "last":  # typed twice, it would take a second batch
-        raise InputError("To delete a batch, give its id. `yure list` shows them.")
-    with connect(workers=0) as client:
-        client.delete(id)
-    print(f"Deleted {id}.")
 
 
 def records(

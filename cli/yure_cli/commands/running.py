@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
@@ -14,6 +14,7 @@ from yure.formats.writers.table import ExportFormat
 from yure_cli.commands import AsJson, BatchFile, BatchId, Out, Reuse, Workers
 
 if TYPE_CHECKING:
+    from yure.batch.parsing import Batch
     from yure_cli.client import Client
 
 INVALID = 2  # the exit status for a batch that was refused
@@ -66,7 +67,7 @@ def submit(batch: BatchFile, reuse: Reuse = True) -> None:
 
 
 def check(batch: BatchFile) -> None:
-    """Check a batch file without running it."""
+    """Check a batch file without running it, and estimate its jobs and its size."""
     from yure_cli.client import Client
     from yure_cli.connecting import server_is_available
     from yure_cli.terminal import counted
@@ -74,11 +75,17 @@ def check(batch: BatchFile) -> None:
     with _refusing(batch, as_json=False):
         if server_is_available():
             with Client() as client:
-                cases = client.check(batch)["cases"]
+                checked = client.check(batch)
+            cases, estimates = checked["cases"], checked["estimates"]
         else:
-            cases = _check_here(batch)
+            parsed = _check_here(batch)
+            cases, estimates = (
+                {name: step.case_count for name, step in parsed.steps.items()},
+                _estimate_here(parsed),
+            )
     steps = (name + (f" ({count:,} cases)" if count > 1 else "") for name, count in cases.items())
     print(f"The batch is valid. It has {counted(len(cases), 'step')}: {', '.join(steps)}.")
+    print(_estimate_text(cases, estimates))
 
 
 def watch(id: BatchId = "last", out: Out = None, as_json: AsJson = False) -> None:
@@ -131,15 +138,48 @@ def report(
     return batch
 
 
-def _check_here(path: Path) -> dict[str, int]:
+def _check_here(path: Path) -> "Batch":
     from yure.batch.parsing import parse_batch
     from yure_cli.batch_files import with_file_ids
     from yure_cli.client import read_batch
     from yure_worker.settings import Settings
 
     document, folder = read_batch(path)
-    batch = parse_batch(with_file_ids(document, folder, lambda file: "file_"), Settings().max_batch_jobs)
-    return {name: step.case_count for name, step in batch.steps.items()}
+    return parse_batch(with_file_ids(document, folder, lambda file: "file_"), Settings().max_batch_jobs)
+
+
+def _estimate_here(batch: "Batch") -> dict[str, Any]:
+    """From the embedded service's records if there are any, but without starting or changing it."""
+    from yure_db import schema
+    from yure_db.database import Database
+    from yure_db.store import SqlStore
+    from yure_worker.estimating import estimate
+    from yure_worker.settings import Settings
+
+    with closing(Database(Settings().database)) as database:
+        usable = (
+            database.file and database.file.exists() and database.read(schema.stored_version) == schema.HEAD
+        )
+        return {name: vars(x) for name, x in estimate(batch, SqlStore(database) if usable else None).items()}
+
+
+def _estimate_text(cases: dict[str, int], estimates: dict[str, Any]) -> str:
+    from yure.byte_sizes import size_text
+    from yure_cli.terminal import counted
+
+    jobs = sum(step["job_count"] or cases[name] for name, step in estimates.items())
+    size = sum(step["size_bytes"] or 0 for step in estimates.values())
+    unknown = [name for name, step in estimates.items() if step["job_count"] is None]
+    whole = all(step["size_bytes"] is not None for step in estimates.values())
+    return (
+        f"It will run {'at least' if unknown else 'about'} {counted(jobs, 'job')}"
+        + (f" and store {'about' if whole else 'at least'} {size_text(size)}." if size else ".")
+        + (
+            f" Known only once files are read or earlier steps have run: {', '.join(unknown)}."
+            if unknown
+            else ""
+        )
+    )
 
 
 @contextmanager

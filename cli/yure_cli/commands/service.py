@@ -1,8 +1,10 @@
 """Running and looking after the service. Most of these work on the database directly."""
 
 import os
+import shutil
 import signal
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
@@ -11,12 +13,15 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from yure.byte_sizes import size_text
 from yure.cores import usable_cores
 from yure.errors import InputError
 from yure_cli.commands import require_folder_of
 
 if TYPE_CHECKING:
     from yure_db.database import Database
+
+_STREAM = Path("-")
 
 
 def serve(
@@ -75,7 +80,7 @@ def worker(
 
 def workers(
     here: Annotated[
-        bool, typer.Option("--here", help="Exit with 1 unless one runs on this machine.")
+        bool, typer.Option("--here", help="Exit with 1 unless one can work on this machine.")
     ] = False,
 ) -> None:
     """List the worker pools that are alive."""
@@ -98,7 +103,10 @@ def workers(
     ]
     header = ["name", "queues", "processes", "running", "version"]
     terminal.console().print(terminal.table(header, rows) if rows else "No worker is running.")
-    if here and not any(pool["name"].startswith(f"{socket.gethostname()}:") for pool in pools):
+    for pool in (pool for pool in pools if pool["broker_fault"]):
+        print(f"{pool['name']} cannot use the broker: {pool['broker_fault']}.")
+    able = [pool["name"] for pool in pools if not pool["broker_fault"]]
+    if here and not any(name.startswith(f"{socket.gethostname()}:") for name in able):
         raise typer.Exit(1)
 
 
@@ -111,25 +119,74 @@ def migrate() -> None:
         print(f"{database} has format {schema.HEAD}.")
 
 
-def backup(file: Annotated[Path, typer.Argument(help="A new file.")]) -> None:
-    """Copy everything into one file. The service may keep running."""
-    from yure_db.backup import back_up
+def backup(
+    file: Annotated[Path, typer.Argument(help="A new file, or - for standard output.")],
+    verify: Annotated[bool, typer.Option("--verify", help="Check an existing backup instead.")] = False,
+) -> None:
+    """Copy everything into one file, with a checksum. The service may keep running."""
+    from yure_db import backup
 
-    require_folder_of(file)
-    with _database(create=False) as database:
-        counts = back_up(database, file)
-    print(f"Wrote {file}: {counts['batches']:,} batches and {counts['records']:,} records.")
+    if verify:
+        with _given(file) as path:
+            counts, sealed = backup.verify(path)
+        limits = " It has no checksum, so only its structure, files, records, models and tables were checked."
+        print(f"{file} is sound: {_contents(counts)}.{'' if sealed else limits}")
+    elif file == _STREAM:
+        if sys.stdout.isatty():
+            raise InputError("Send it to a file: yure backup - > FILE. With `docker compose exec`, add -T.")
+        with _database(create=False) as database, tempfile.TemporaryDirectory() as folder:
+            counts = backup.back_up(database, path := Path(folder) / "backup")
+            with path.open("rb") as content:
+                shutil.copyfileobj(content, sys.stdout.buffer)
+            sys.stdout.flush()
+        print(f"Wrote {_contents(counts)}.", file=sys.stderr)
+    else:
+        require_folder_of(file)
+        with _database(create=False) as database:
+            print(f"Wrote {file}: {_contents(backup.back_up(database, file))}.")
 
 
 def restore(
-    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="From `yure backup`.")],
+    file: Annotated[Path, typer.Argument(help="From `yure backup`, or - for standard input.")],
 ) -> None:
-    """Fill an empty database, SQLite or PostgreSQL, from a backup."""
+    """Check a backup, and fill an empty database from it, SQLite or PostgreSQL."""
     from yure_db import backup
 
-    with _database(checked=False) as database:
-        counts = backup.restore(file, database)
-        print(f"Restored {counts['batches']:,} batches and {counts['records']:,} records to {database}.")
+    with _given(file) as path, _database(checked=False) as database:
+        print(f"Restored {_contents(backup.restore(path, database))} to {database}.")
+
+
+@contextmanager
+def _given(file: Path) -> Iterator[Path]:
+    if file == _STREAM:
+        with tempfile.TemporaryDirectory() as folder:
+            with (path := Path(folder) / "the backup").open("wb") as copy:
+                shutil.copyfileobj(sys.stdin.buffer, copy)
+            yield path
+    elif file.exists() and not os.access(file, os.R_OK):
+        raise InputError(
+            f"{file} is another user's. Have them pass it on standard input: yure restore - < FILE"
+        )
+    else:
+        yield file
+
+
+def _contents(counts: dict[str, int]) -> str:
+    from yure_cli.terminal import counted
+
+    return f"{counted(counts['batches'], 'batch')} and {counted(counts['records'], 'record')}"
+
+
+def compact() -> None:
+    """Give the space of what was deleted back to the disk. On PostgreSQL, work waits meanwhile."""
+    from yure_db import upkeep, usage
+
+    with _database(create=False) as database:
+        before, orphans = usage.disk_bytes(database), upkeep.collect(database)
+        upkeep.compact(database)
+        print(f"{database} took {size_text(before)}, and now takes {size_text(usage.disk_bytes(database))}.")
+    if orphans:
+        print(f"Leftovers of interrupted imports and deletions that were removed: {orphans:,}.")
 
 
 def create_token(
@@ -137,12 +194,15 @@ def create_token(
     role: Annotated[
         Literal["viewer", "member", "admin"], typer.Option(help="A viewer reads, and a member also runs.")
     ] = "member",
+    days: Annotated[
+        float | None, typer.Option("--expires-in-days", metavar="DAYS", show_default="never")
+    ] = None,
 ) -> None:
     """Print a new token. It is shown this once."""
     from yure_db import tokens
 
     with _database() as database:
-        id, secret = database.write(tokens.create, name, role)
+        id, secret = database.write(tokens.create, name, role, days)
     print(secret)
     if sys.stderr.isatty():
         print(f"To revoke it: yure token revoke {id}", file=sys.stderr)
@@ -156,11 +216,16 @@ def list_tokens() -> None:
     with _database() as database:
         found = database.read(tokens.api_tokens)
     days = [
-        [f"{datetime.fromtimestamp(t):%Y-%m-%d}" if t else "" for t in (x.created_at, x.revoked_at)]
+        [
+            f"{datetime.fromtimestamp(t):%Y-%m-%d}" if t else ""
+            for t in (x.created_at, x.last_used_at, x.expires_at, x.revoked_at)
+        ]
         for x in found
     ]
     rows = [(token.id, token.name, token.role, *dates) for token, dates in zip(found, days, strict=True)]
-    terminal.console().print(terminal.table(["id", "name", "role", "created", "revoked"], rows))
+    terminal.console().print(
+        terminal.table(["id", "name", "role", "created", "last used", "expires", "revoked"], rows)
+    )
 
 
 def revoke_token(id: Annotated[str, typer.Argument(help="From `yure token list`.")]) -> None:

@@ -15,7 +15,7 @@ from yure_api.service import TheService
 from yure_api.web import steps
 from yure_api.web.pages.showing import PAGE_SIZE, show
 from yure_api.web.tabulating import item_table
-from yure_db import objects, recovery, results
+from yure_db import objects, results
 from yure_db.columns import Row
 from yure_db.errors import NotFound
 
@@ -46,8 +46,7 @@ def batch_page(request: Request, id: str, service: TheService) -> HTMLResponse:
                 previews[name] = _listing(
                     row, results.item_page(connection, row.id, (0, 0), _PREVIEWED_ITEMS)
                 )
-        no_workers = not batch.finished_at and not recovery.live_workers(connection)
-    return show(request, "batch.html", batch=batch, previews=previews, no_workers=no_workers)
+    return show(request, "batch.html", batch=reading.with_stalls(service, [batch])[0], previews=previews)
 
 
 @router.get("/batches/{id}/steps/{step}")
@@ -57,17 +56,18 @@ def step_page(
     job, position = map(int, (cursor or "0.0").split("."))
     with service.database.reading() as connection:
         batch = reading.batch_state(connection, row.batch_id)
-        placed = results.item_page(connection, row.id, (job, position), PAGE_SIZE + 1)
+        placed = results.item_page(connection, row.id, (job, position), PAGE_SIZE)
+        more = placed and results.has_item_after(connection, row.id, placed[-1][0])
         run = steps.how_it_ran(connection, row)
         inputs = objects.names_of(connection, run.inputs[:_MOST_INPUTS])
         summaries = steps.summaries(connection, row, _MOST_CASES + 1)
     return show(
         request,
         "step.html",
-        batch=batch,
+        batch=reading.with_stalls(service, [batch])[0],
         step=reading.step_detail(row),
-        listing=_listing(row, placed[:PAGE_SIZE]),
-        next_cursor="{}.{}".format(*placed[PAGE_SIZE - 1][0]) if placed[PAGE_SIZE:] else None,
+        listing=_listing(row, placed),
+        next_cursor="{}.{}".format(*placed[-1][0]) if more else None,
         run=run,
         inputs=sorted(inputs.items(), key=lambda pair: pair[1]),
         summaries=summaries[:_MOST_CASES],

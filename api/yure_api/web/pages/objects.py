@@ -1,5 +1,7 @@
 """Models and tables."""
 
+from itertools import islice
+
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
@@ -40,12 +42,11 @@ def tables_page(request: Request, service: TheService, name: str = "", cursor: C
 @router.get("/tables/{id}")
 def table_page(request: Request, id: str, service: TheService, cursor: Cursor = None) -> HTMLResponse:
     table, start = get_table(id, service), cursor or 0
-    columns = [cells[start : start + PAGE_SIZE] for cells in service.store.table(id).columns.values()]
     return show(
         request,
         "table.html",
         table=table,
-        rows=[list(map(as_text, row)) for row in zip(*columns, strict=True)],
+        rows=[list(map(as_text, row)) for row in islice(service.store.table_rows(id, start), PAGE_SIZE)],
         next_cursor=start + PAGE_SIZE if start + PAGE_SIZE < table.row_count else None,
         ancestry=service.database.read(lineage, id, table.name),
         credits=service.database.read(credits, [id]),

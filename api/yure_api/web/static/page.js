@@ -81,7 +81,7 @@ async function keepFresh() {
 
 document.addEventListener("click", async ({ target }) => {
   if (target.closest("[data-back]")) history.back();
-  const { send, confirm: question, then } = target.closest("[data-send]")?.dataset ?? {};
+  const { send, confirm: question, then, ifNeeded } = target.closest("[data-send]")?.dataset ?? {};
   if (!send || (question && !confirm(question))) return;
   try {
     await api(...send.split(" "));
@@ -89,7 +89,8 @@ document.addEventListener("click", async ({ target }) => {
     if (then) location.assign(then);
     else await refresh();
   } catch (error) {
-    say(pageError, error.message);
+    const onward = ifNeeded && error.message.includes("cascade") && h("a", { href: ifNeeded }, "See all that would go");
+    say(pageError, ...(onward ? [error.message.replace(/To delete that.*/, ""), onward] : [error.message]));
     pageError.scrollIntoView({ block: "center" });
   }
 });

@@ -1,20 +1,29 @@
 import { api, h, onSubmit, say } from "./common.js";
 import { refresh } from "./page.js";
 
-const form = document.querySelector("#invite");
-const answer = document.querySelector("#invited");
+/** `send` gets the form's values, and returns what to say. */
+function answered(form, answer, send) {
+  onSubmit(form, async () => {
+    try {
+      say(answer, ...(await send(Object.fromEntries(new FormData(form)))));
+      answer.className = "notice";
+      form.reset();
+      await refresh();
+    } catch (error) {
+      answer.className = "notice error";
+      say(answer, error.message);
+    }
+    answer.focus();
+  });
+}
 
-onSubmit(form, async () => {
-  const { person, role } = Object.fromEntries(new FormData(form));
-  try {
-    const { name, token } = await api("POST", "/v1/tokens", { name: person, role });
-    answer.className = "notice";
-    say(answer, `Give ${name} this token, which is shown only now: `, h("code", { class: "id" }, token));
-    form.reset();
-    await refresh();
-  } catch (error) {
-    answer.className = "notice error";
-    say(answer, error.message);
-  }
-  answer.focus();
+answered(document.querySelector("#invite"), document.querySelector("#invited"), async ({ person, role, days }) => {
+  const { name, token } = await api("POST", "/v1/tokens", { name: person, role, expires_in_days: +days || null });
+  return [`Give ${name} this token, which is shown only now: `, h("code", { class: "id" }, token)];
+});
+
+answered(document.querySelector("#hand-over"), document.querySelector("#handed"), async ({ owner, to }) => {
+  if (!confirm(`Give all of ${owner}'s work to ${to}? It cannot be told apart afterwards.`)) return [];
+  const { valid_token_ids: left } = await api("POST", "/v1/storage/hand-over", { owner, to });
+  return [`${to} now has ${owner}'s work.`, left.length ? ` ${owner} can sign in until you revoke their tokens.` : ""];
 });
