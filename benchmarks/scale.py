@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from flatness import flatness
 from support.batches import FIELD, submit
 from support.servers import YURE, Postgres, clean_environment, new_postgres_database, team_service, wait_for
 from whole_path import whole_path
@@ -115,6 +116,6 @@ def starting():
 
 
 if __name__ == "__main__":
-    for part in (starting, accepting, searching, whole_path):
+    for part in (starting, accepting, flatness, searching, whole_path):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()
