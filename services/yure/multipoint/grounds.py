@@ -135,5 +135,8 @@ class Grounds:
         yield from (f"Under {name}: {warning}" for warning in profile_warnings(ground, base))
         method = replace(self._method, method="equivalent_linear") if first.passes else self._method
         where = " Here, such options go under site_response."
-        for warning in response_warnings(f"The motion at {name}", self._columns[ground], responses, method):
+        column = self._columns[ground]
+        for warning in response_warnings(
+            f"The motion at {name}", column, responses, method, with_figures=False
+        ):
             yield warning + where * ("method" in warning)

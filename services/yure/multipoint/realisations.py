@@ -73,7 +73,6 @@ def realise(
     reference = source.given[0] if source.given else 0
     survey = Survey(layout.field, reference, source.spectrum, source.windows, source.time_step_s)
     warnings, made = [*layout.warnings(), *warnings, *survey.strain_warnings(layout.names)], []
-    worst: dict[int, tuple[float, list[str]]] = {}  # a column's warnings are those of its hardest shaking
     for number in numbers:
         drawn, shared, size, columns = _drawn(layout, source, seed, number, warnings)
         matches = tuple(
@@ -87,9 +86,8 @@ def realise(
         strains = tuple(
             max((float(r.peak_strain.max()) for r in own.values()), default=None) for own in columns
         )
-        for i, strain in enumerate(strains):
-            if source.grounds and strain and strain > worst.get(i, (0,))[0]:
-                worst[i] = strain, list(source.grounds.warnings(layout.names[i], i, columns[i]))
+        for i, own in enumerate(columns):
+            warnings += source.grounds.warnings(layout.names[i], i, own) if source.grounds and own else ()
         if not source.grounds:
             shared = np.array([record.components[0].samples for record in records])
         measures = survey.measure(records, shared * source.taper, size)
@@ -98,7 +96,6 @@ def realise(
                 number=number, records=records, matches=matches, largest_strains=strains, measures=measures
             )
         )
-    warnings += [warning for _, own in worst.values() for warning in own]
     warnings += _layer_warnings(layout, source, made)
     return SupportField(
         realisations=tuple(made),

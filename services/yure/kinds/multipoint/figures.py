@@ -88,7 +88,10 @@ def _relative(summary: Any) -> Figure:
         if None not in passage:  # results of the first release have none
             bars = traces[-1] | {"y": numbers(passage), "name": f"{widest.component}, wave passage alone"}
             traces.append(bars | {"marker": {"color": "white", "line": {"color": colour, "width": 1.5}}})
-    over = f", largest of {summary.realisations} realisations" * (summary.realisations > 1)
+    each = summary.curve_realisations or summary.realisations
+    counts = {"waves": summary.realisations // each, "realisations": each}
+    several = " by ".join(f"{count} {what}" for what, count in counts.items() if count > 1)
+    over = f", largest of {several}" * bool(several)
     x, y = axis("Neighbouring supports", type="category"), axis("Peak relative displacement (cm)")
     return figure(f"Relative displacement{over}", traces, x, y, legend={"orientation": "h", "y": -0.25})
 

@@ -171,8 +171,10 @@ class SoilColumn:
         padded[:-1] = strain
         padded[self.layer_of == len(self.profile.layers) - 1] = 0
         g_ratio, damping = padded, np.empty_like(padded)
+        at_once = 1 + 500_000 // strain.shape[1]  # to save memory
         for curve, rows in self.curves.items():
-            for some in np.array_split(rows, 1 + len(rows) * strain.shape[1] // 500_000):  # to save memory
+            for start in range(0, len(rows), at_once):
+                some = rows[start : start + at_once]
                 g_ratio[some], damping[some] = curve(padded[some])
         return g_ratio, damping
 

@@ -22,6 +22,7 @@ from yure.site.response.waves import LinearColumn, Strains
 
 TOLERANCE = 1e-4  # of the change in G and h; stopping at 1% leaves strains 6% out
 _MIXED = 4  # earlier passes that Anderson's method draws on
+_ROUGH_HZ = 8.0
 _DECAYS = 7.0  # time constants of ringing that the padding holds, which leaves a thousandth
 _MOST_VALUES = 100_000_000  # sublayers times samples with their padding
 _AT_ONCE = 2_000_000  # values in one inverse transform
@@ -47,6 +48,12 @@ class _Shaking:
         kept = np.searchsorted(hz, highest_hz, "right")
         return cls(length, hz[:kept], scipy.fft.rfft(gal, length)[:kept])
 
+    def below(self, highest_hz: float) -> "_Shaking":
+        """The same motion, sampled only as often as these frequencies need."""
+        kept = int(np.searchsorted(self.frequency_hz, highest_hz))
+        length = min(scipy.fft.next_fast_len(3 * kept, real=True), self.length)
+        return _Shaking(length, self.frequency_hz[:kept], self.transform[:kept] * (length / self.length))
+
     def peaks(self, transforms: Strains | Complexes) -> Floats:
         rows = max(_AT_ONCE // self.length, 1)
         series = (
@@ -68,22 +75,9 @@ def frequency_response(
     method: ColumnMethod,
 ) -> ColumnResponse:
     """Methods `linear` and `equivalent_linear`."""
-    rows = column.thickness_m.size
     downwards = column.boundary(source) < column.reported
-    strain = np.zeros((rows, 1))
-    pad_s = _ringing_s(column, strain, source, method)
-    if method.frequency_dependence:  # properties that jump between frequencies spread a motion out
-        doubled = 2 ** math.ceil(math.log2(2 * gal.size))
-        pad_s = max(pad_s, (doubled - gal.size - 2.5) * step_s)
-    for _ in range(2):
-        shaking = _Shaking.of(gal, step_s, pad_s, method.cut_off_hz if downwards else np.inf, rows)
-        with np.errstate(all="ignore"):
-            linear, peak_strain, passes, change = _iterated(shaking, column, source, method, downwards)
-        strain = method.strain_ratio * peak_strain[:, None] * (method.method != "linear")
-        needed_s = _ringing_s(column, strain, source, method)
-        if needed_s < 1.2 * pad_s:
-            break
-        pad_s = needed_s
+    shaking, linear, peak_strain, passes, change = _settled(gal, step_s, column, source, method, downwards)
+    strain = method.strain_ratio * peak_strain[:, None] * (method.method != "linear")
     g_ratio, damping = (values[: column.reported, 0] for values in column.softened(strain))
     hz, kept = shaking.frequency_hz, slice(column.reported)
 
@@ -121,11 +115,46 @@ def frequency_response(
     )
 
 
+def _settled(
+    gal: Floats, step_s: float, column: SoilColumn, source: PlacedPoint, method: ColumnMethod, downwards: bool
+) -> tuple[_Shaking, LinearColumn, Floats, int, Floats]:
+    """The passes, on a motion that is padded for as long as the softened column rings."""
+    rows = column.thickness_m.size
+    start = np.zeros((rows, 1))
+    pad_s = _ringing_s(column, start, source, method)
+    if method.frequency_dependence:  # properties that jump between frequencies spread a motion out
+        doubled = 2 ** math.ceil(math.log2(2 * gal.size))
+        pad_s = max(pad_s, (doubled - gal.size - 2.5) * step_s)
+    elif method.method != "linear" and not downwards:
+        # Strain is mostly of low frequencies, so these alone give a cheap start.
+        rough = _Shaking.of(gal, step_s, pad_s, np.inf, rows).below(max(_ROUGH_HZ, 3 / column.period_s))
+        start = (
+            method.strain_ratio * _iterated(rough, column, source, method, start, tolerance=0.01)[1][:, None]
+        )
+        pad_s = _ringing_s(column, start, source, method)
+    for _ in range(2):
+        shaking = _Shaking.of(gal, step_s, pad_s, method.cut_off_hz if downwards else np.inf, rows)
+        with np.errstate(all="ignore"):
+            linear, peak_strain, passes, change = _iterated(shaking, column, source, method, start)
+        if method.method == "linear":
+            break
+        needed_s = _ringing_s(column, method.strain_ratio * peak_strain[:, None], source, method)
+        if needed_s < 1.2 * pad_s:
+            break
+        pad_s = needed_s
+    return shaking, linear, peak_strain, passes, change
+
+
 def _iterated(
-    shaking: _Shaking, column: SoilColumn, source: PlacedPoint, method: ColumnMethod, downwards: bool
+    shaking: _Shaking,
+    column: SoilColumn,
+    source: PlacedPoint,
+    method: ColumnMethod,
+    effective: Floats,
+    tolerance: float = TOLERANCE,
 ) -> tuple[LinearColumn, Floats, int, Floats]:
-    """The last pass's column and peak strains, its number, and the change that another would make."""
-    effective = np.zeros((column.thickness_m.size, 1))
+    """From these strains: the last pass's column, peak strains and number, and what another would change."""
+    downwards = column.boundary(source) < column.reported
     g_ratio, damping = column.softened(effective)
     history: list[tuple[Floats, Floats]] = []
     for passes in range(1, method.most_passes + 1):
@@ -145,10 +174,10 @@ def _iterated(
         new = column.softened(found)
         change = np.maximum(_change(g_ratio, new[0]), _change(damping, new[1]))
         g_ratio, damping = new
-        if change.max() < TOLERANCE:
+        if change.max() < tolerance:
             break
         # Going down, there is an unstable solution too, which only plain passes are sure to avoid.
-        if passes > 1 and not (method.frequency_dependence or downwards):
+        if effective.any() and not (method.frequency_dependence or downwards):
             found = _mixed(history, effective, found)
             g_ratio, damping = column.softened(found)
         effective = found[:, :1].copy()

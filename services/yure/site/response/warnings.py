@@ -20,51 +20,64 @@ def response_warnings(
     column: SoilColumn,
     responses: Mapping[str, ColumnResponse],
     method: ColumnMethod,
+    with_figures: bool = True,
 ) -> Iterator[str]:
-    """Each doubt once, for the component in which it is greatest."""
+    """Each doubt once, where it is greatest. Without figures, one cause reads alike for many motions."""
+    strain = np.max([one.peak_strain for one in responses.values()], axis=0)
+    layers = [column.profile.layers[index] for index in column.layer_of[: strain.size]]
 
     def place(row: int) -> str:
-        middle_m = column.boundaries_m[row : row + 2].mean()
-        return f"at {middle_m:.3g} m, in {column.profile.named(column.layer_of[row])}"
+        depth = f"at {column.boundaries_m[row : row + 2].mean():.3g} m, " * with_figures
+        return f"{depth}in {column.profile.named(column.layer_of[row])}"
+
+    def reached(row: int, limit: float | None = None) -> str:
+        size = (
+            f"by {strain[row]:.2%} " if with_figures else f"by over {100 * limit:g}% " if limit else "most "
+        )
+        return f"{name} strains the soil {size}{place(row)}"
 
     changes = [one.change for one in responses.values() if one.change is not None]
     if changes and (change := np.max(changes, axis=0)).max() >= TOLERANCE:
+        size = f"by {change.max():.2%} " * with_figures
         yield (
-            f"{name} did not converge in {method.most_passes} passes: another would change the soil by "
-            f"{change.max():.2%} {place(change.argmax())}. Raise most_passes, or use method: nonlinear."
+            f"{name} did not converge in {method.most_passes} passes: another would change the soil "
+            f"{size}{place(change.argmax())}. Raise most_passes, or use method: nonlinear."
         )
-    strain = np.max([one.peak_strain for one in responses.values()], axis=0)
-    layers = [column.profile.layers[index] for index in column.layer_of[: strain.size]]
     yielding = strain * [layer.curve.reference_strain < np.inf for layer in layers]
     row = int(yielding.argmax())
-    reached = f"{name} strains the soil by {strain[row]:.2%} {place(row)}"
     if method.method == "linear":
         g_ratio = column.softened(method.strain_ratio * np.resize(strain, (column.thickness_m.size, 1)))[0]
         if g_ratio[row := int(g_ratio[: strain.size].argmin()), 0] < LEAST_LINEAR_G_RATIO:
             yield (
-                f"{name} strains the soil by {strain[row]:.2%} {place(row)}, where its stiffness would fall "
-                f"to {g_ratio[row, 0]:.0%}. That is beyond method linear: use equivalent_linear."
+                f"{reached(row)}, where it would lose over {1 - LEAST_LINEAR_G_RATIO:.0%} of its stiffness. "
+                "That is beyond method linear: use equivalent_linear."
             )
         return
     if method.method == "nonlinear":
         if yielding[row] > FAILING_STRAIN:
-            yield f"{reached}: the soil fails there. The result hangs on its strength, with no pore pressure."
+            yield (
+                f"{reached(row, FAILING_STRAIN)}: the soil fails there, and passes up only what its strength "
+                "allows, so the motion above may be far too weak. Check that strength: it is G₀ γr."
+            )
         return
     if any(one.downwards for one in responses.values()):
         if yielding[row] > DOUBTFUL_STRAIN:
-            yield f"{reached}. A motion cannot be trusted down through soil that has softened so far."
+            yield f"{reached(row, DOUBTFUL_STRAIN)}. A motion cannot be trusted down through such soil."
     elif yielding[row] > OUTSIDE_STRAIN:
-        yield f"{reached}. That is outside the equivalent-linear method: use method: nonlinear."
+        yield (
+            f"{reached(row, OUTSIDE_STRAIN)}. That is outside the equivalent-linear method: use method: "
+            "nonlinear."
+        )
     elif yielding[row] > DOUBTFUL_STRAIN and not method.frequency_dependence:
         yield (
-            f"{reached}. Above {DOUBTFUL_STRAIN:.1%} the equivalent-linear method makes short periods too "
-            "weak: compare method: nonlinear, or frequency_dependence: kausel."
+            f"{reached(row, DOUBTFUL_STRAIN)}. Above {DOUBTFUL_STRAIN:.1%} the equivalent-linear method "
+            "makes short periods too weak: compare method: nonlinear, or frequency_dependence: kausel."
         )
     beside = [i for i in (row - 1, row + 1) if 0 <= i < strain.size]
     is_cut = any(layers[i] is layers[row] for i in beside)
     if is_cut and yielding[row] > max(_GATHERED_STRAIN, 2 * strain[beside].max()):
         yield (
-            f"{reached}, over twice as much as on either side. Strain gathers there as the layer is cut "
+            f"{reached(row)}, over twice as much as on either side. Strain gathers there as the layer is cut "
             "finer, so that value is uncertain; the motions are far less so."
         )
     beyond = method.strain_ratio * strain / [getattr(layer.curve, "last_strain", np.inf) for layer in layers]
