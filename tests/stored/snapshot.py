@@ -54,6 +54,10 @@ def snapshot(server):
     return seen
 
 
+def example(kind, **changes):
+    return get_kind(kind).example | changes
+
+
 def every_kind(downloads):
     """A small step of each kind, and one that fails."""
     one = {"from": "@records", "station": "SYN001", "min_magnitude": 7.3}
@@ -82,6 +86,12 @@ def every_kind(downloads):
                                          "sweep": {"seed": [1, 2]}}),
         "array": ("multipoint", FIELD | {"supports": supports, "time_step_s": 0.04}),
         "coherency": ("coherency", {"records": "@array", "positions": supports}),
+        "recipe": ("finite_fault", example("finite_fault", moment_magnitude=6, realisations=1, time_step_s=0.02)),
+        "column": ("site_response", example("site_response", records="@motion")),
+        "chosen": ("select", example("select", count=1, period_range_s=[0.3, 2], scale_range=[0.01, 1000])),
+        "compared": ("compare", example("compare", records="@matched", period_range_s=[0.3, 2])),
+        "yielding": ("inelastic_spectrum", example("inelastic_spectrum", records=one, periods_s=[0.5, 1])),
+        "sliding": ("sliding_block", example("sliding_block", records="@matched")),
         "nothing": ("hv", {"records": "@field"}),
     }  # fmt: skip
     return {name: {"kind": kind, **parameters} for name, (kind, parameters) in steps.items()}
