@@ -12,6 +12,7 @@ from yure.batch.schema import named_schemas
 from yure.version import __version__
 from yure_api import problems
 from yure_api.access import SIGNED_IN
+from yure_api.languages import LanguageChoice
 from yure_api.metrics import Metrics
 from yure_api.middleware import Gate
 from yure_api.parameters import KNOWN_PARAMETERS
@@ -46,6 +47,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.turns = new_turns()
     app.state.openapi = cache(partial(_openapi, app))
     problems.answer_errors(app)
+    app.add_middleware(LanguageChoice)
     app.add_middleware(Gate, settings=settings, metrics=app.state.metrics)
     app.include_router(health.public)
     app.include_router(tokens.public)

@@ -1,12 +1,17 @@
 """Templates and static files."""
 
 import hashlib
+import json
+from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
+from yure import language
 from yure.batch.key_numbers import show
 from yure.byte_sizes import size_text
 from yure.formats.writers.table import EXPORTS
@@ -20,6 +25,17 @@ _PATHS = {"rec": "/records", "mod": "/models", "tab": "/tables", "bat": "/batche
 
 def stored_path(id: str) -> str:
     return f"{_PATHS[id.partition('_')[0]]}/{id}"
+
+
+def _with_markup(translate: Callable[..., str]) -> Callable[..., str]:
+    """A message is text. A value that is markup, such as a link, stays markup inside it."""
+
+    def translated(*message: Any, **values: object) -> str:
+        if not any(isinstance(value, Markup) for value in values.values()):
+            return translate(*message, **values)
+        return escape(translate(*message, **{name: f"{{{name}}}" for name in values})).format(**values)
+
+    return translated
 
 
 templates = jinja2.Environment(
@@ -44,6 +60,14 @@ templates.filters |= {
     "digest": digest,
 }
 templates.globals |= {"version": __version__, "duration": wording.duration, "exports": EXPORTS}
+templates.globals |= {
+    "_": _with_markup(language._),
+    "ngettext": _with_markup(language.ngettext),
+    "pgettext": _with_markup(language.pgettext),
+    "N_": language.N_,
+    "language": language.current_language,
+    "languages": language.LANGUAGES,
+}
 templates.tests |= {"numeral": wording.is_number, "stored_id": wording.is_id}
 
 
@@ -62,9 +86,16 @@ def static_text(name: str) -> str:
 
 
 @cache
+def messages_script(name: str) -> str:
+    """A language's catalogue, for `_` in common.js."""
+    return f"window.yureMessages = {json.dumps(language.catalogue(name), ensure_ascii=False)};"
+
+
+@cache
 def static_version() -> str:
     """Part of every static address, so that browsers may keep the files for good."""
     digest = hashlib.sha256()
-    for _, path in sorted(static_paths().items()):
+    catalogues = [path for name in language.LANGUAGES for path in language.catalogue_paths(name)]
+    for path in (*sorted(static_paths().values()), *catalogues):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

@@ -8,6 +8,7 @@ import yaml
 from markupsafe import Markup, escape
 
 from yure.kinds.core.registry import get_kind, kind_names
+from yure.language import _, pgettext
 from yure.record import COMPONENT_NAMES
 
 # Longer endings first: pgv_cm_s is not in seconds.
@@ -45,14 +46,20 @@ def label(path: str | tuple[str, ...]) -> str:
 def _words(name: str) -> str:
     if not re.fullmatch("[a-z][a-z0-9_]*", name):
         return name  # a user's own, such as a station's code
-    ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), None)
-    stem = name.removesuffix(f"_{ending}")
-    words = " ".join(_SPELLING.get(word, word) for word in stem.split("_"))
-    return f"{words} ({_UNITS[ending]})" if ending else words
+    english, unit = words_and_unit(name)
+    words = pgettext("name", english)
+    return f"{words} ({unit})" if unit else words
+
+
+def words_and_unit(name: str) -> tuple[str, str]:
+    """`peak_pgv_cm_s` is "peak PGV" in "cm/s". The catalogues have such words under the context `name`."""
+    ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
+    stem = name.removesuffix(f"_{ending}") if ending else name
+    return " ".join(_SPELLING.get(word, word) for word in stem.split("_")), _UNITS.get(ending, "")
 
 
 def kind_title(name: str) -> str:
-    return get_kind(name).title if name in kind_names() else label(name)
+    return _(get_kind(name).title) if name in kind_names() else label(name)
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

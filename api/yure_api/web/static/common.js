@@ -17,6 +17,15 @@ export function say(element, ...message) {
   element.hidden = !message.length;
 }
 
+const filled = (text, values) => text.replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? whole);
+const messages = new Map(Object.entries(window.yureMessages ?? {}));
+
+/** These three are those of yure/language.py: `_("No record {name}", { name })`. */
+export const _ = (message, values = {}) => filled(messages.get(message) ?? message, values);
+export const pgettext = (context, message, values = {}) => filled(messages.get(`${context}\x04${message}`) ?? message, values);
+export const ngettext = (one, many, count, values = {}) =>
+  filled(messages.get(`\x00${one}`) ?? (count === 1 ? one : many), { count: count.toLocaleString("en"), ...values });
+
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 export const pause = (seconds) => new Promise((resume) => setTimeout(resume, 1000 * seconds));
 

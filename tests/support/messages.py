@@ -1,0 +1,80 @@
+"""Every message that needs a translation. Run it to list those that have none, as entries for a .po file:
+
+python tests/support/messages.py [FILE, FOLDER or the name of a function in DECLARED]...
+"""
+
+import ast
+import json
+import sys
+from pathlib import Path
+
+from babel.messages.extract import extract_from_file
+
+from yure.kinds.core.registry import get_kind, kind_names
+from yure.language import catalogue, catalogue_key
+
+ROOT = Path(__file__).parents[2]
+_KEYWORDS = {"_": None, "N_": None, "ngettext": (1, 2), "pgettext": ((1, "c"), 2)}
+_EXTRACTORS = {".js": "javascript", ".html": "jinja2.ext:babel_extract"}
+_OPTIONS = {"silent": "false", "parse_template_string": True, "template_string": True, "jsx": False}
+
+
+def kind_titles():
+    for kind in map(get_kind, kind_names()):
+        yield from (kind.title, kind.family)
+
+
+# Messages that are declared as data, and so are not marked in the source. Each function yields messages,
+# or pairs of a context and a message.
+DECLARED = [
+    kind_titles,
+]
+
+
+def marked_in(path):
+    """Pairs of a context and a message, which is a pair itself if it has a plural."""
+    for file in [path] if path.is_file() else sorted(path.rglob("*")):
+        if file.suffix == ".py":
+            yield from _in_python(file.read_text(encoding="utf-8"))
+        elif file.suffix in _EXTRACTORS:
+            found = extract_from_file(_EXTRACTORS[file.suffix], file, _KEYWORDS, options=_OPTIONS)
+            yield from ((context, message) for _, message, _, context in found)
+
+
+def _in_python(text):
+    """Babel's own extractor does not see into f-strings before Python 3.12."""
+    for node in ast.walk(ast.parse(text if "yure.language" in text else "")):
+        if isinstance(node, ast.Call) and (name := getattr(node.func, "id", "")) in _KEYWORDS:
+            texts = [getattr(argument, "value", None) for argument in node.args[: 1 + ("gettext" in name)]]
+            if all(isinstance(each, str) for each in texts):
+                yield {"pgettext": tuple(texts), "ngettext": (None, tuple(texts))}.get(name, (None, texts[0]))
+
+
+def wanted(*places):
+    """By their keys in a catalogue."""
+    declared = {source.__name__: source for source in DECLARED}
+    found = {}
+    for place in places or (*declared, *(ROOT / name for name in ("services", "api", "cli"))):
+        for each in declared[place]() if place in declared else marked_in(Path(place).resolve(strict=True)):
+            context, message = (None, each) if isinstance(each, str) else each
+            found[catalogue_key(message, context)] = context, message
+    return found
+
+
+def missing(language, messages):
+    """As the text of a .po file."""
+    return "".join(_entry(*each) for key, each in messages.items() if key not in catalogue(language))
+
+
+def _entry(context, message):
+    def quoted(text):
+        return json.dumps(text, ensure_ascii=False)
+
+    start = f"\nmsgctxt {quoted(context)}" if context else ""
+    if isinstance(message, str):
+        return f'{start}\nmsgid {quoted(message)}\nmsgstr ""\n'
+    return f'{start}\nmsgid {quoted(message[0])}\nmsgid_plural {quoted(message[1])}\nmsgstr[0] ""\n'
+
+
+if __name__ == "__main__":
+    print(missing("ja", wanted(*sys.argv[1:])), end="")
