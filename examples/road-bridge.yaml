@@ -4,7 +4,7 @@ name: Road bridge, level 2 type II
 steps:
   records: {kind: import, files: [downloads/]}
 
-  seeds:
+  chosen:
     kind: select
     records: "@records"
     # Ground class I is rock, so this spectrum can go under the supports' soil.
@@ -15,7 +15,7 @@ steps:
 
   waves:
     kind: spectrum_match
-    records: "@seeds"
+    records: "@chosen"
     target: *code
     period_range_s: *range
     vertical: drop

@@ -31,10 +31,10 @@ class Gain:
 
     def apply(self, acceleration_gal: Floats, time_step_s: float) -> Floats:
         """The filtered motion, with the same final velocity and displacement."""
-        return _Seed(acceleration_gal, time_step_s, self.periods_s[-1]).filtered(self)
+        return _Original(acceleration_gal, time_step_s, self.periods_s[-1]).filtered(self)
 
 
-class _Seed:
+class _Original:
     """A motion's transform, with room on both sides for a filter's transients."""
 
     def __init__(self, acceleration_gal: Floats, time_step_s: float, longest_s: float) -> None:
@@ -74,24 +74,24 @@ class _Seed:
 def changed_ranges(
     acceleration_gal: Floats, time_step_s: float, target: TargetSpectrum, periods_s: Floats
 ) -> Iterator[tuple[float, float]]:
-    """The periods that a gain may change: the usual ones, then wider ones for a seed that will not fit.
+    """The periods that a gain may change: the usual ones, then wider ones for a record that will not fit.
 
     They widen only over content that would by itself cause much of the target within the range.
     """
     step = time_step_s
     usual = shortest, longest = periods_s[0] / (_HELD * _FADED), periods_s[-1] * _HELD * _FADED
-    seed = _Seed(acceleration_gal, step, periods_s[-1])
+    original = _Original(acceleration_gal, step, periods_s[-1])
     too_strong = share_of_target(acceleration_gal, step, target, periods_s[[0, -1]]) > 1.1
 
     def caused_below(period_s: float) -> float:
         if not too_strong[0] or period_s * _FADED <= 2 * step:
             return 0
-        return share_of_target(seed.part(seed.short_of(period_s)), step, target, periods_s).max()
+        return share_of_target(original.part(original.short_of(period_s)), step, target, periods_s).max()
 
     def caused_above(period_s: float) -> float:
         if not too_strong[1] or period_s >= acceleration_gal.size * step:
             return 0
-        beyond = acceleration_gal - seed.part(seed.short_of(period_s / _FADED))
+        beyond = acceleration_gal - original.part(original.short_of(period_s / _FADED))
         return share_of_target(beyond, step, target, periods_s).max()
 
     if max(caused_below(shortest), caused_above(longest)) < _OVERWHELMING:
@@ -128,7 +128,7 @@ def fit_gain(
     onset: int,
 ) -> tuple[Floats, Gain]:
     """The motion after a few rounds of multiplying its amplitude by target over response, and their gain."""
-    seed = _Seed(acceleration_gal, time_step_s, periods_s[-1])
+    original = _Original(acceleration_gal, time_step_s, periods_s[-1])
     smoothing = gain_smoothing(acceleration_gal, time_step_s, periods_s)
     gain = Gain(
         periods_s=periods_s,
@@ -140,5 +140,5 @@ def fit_gain(
     for _ in range(_ROUNDS):
         share = share_of_target(motion, time_step_s, target, periods_s)
         gain = replace(gain, log_factors=gain.log_factors - smoothing @ np.log(share))
-        motion = seed.filtered(gain)
+        motion = original.filtered(gain)
     return motion, gain

@@ -63,7 +63,7 @@ class Misfit:
 class Match:
     acceleration_gal: Floats
     misfit: Misfit
-    gain: Gain | None  # of the Fourier stage; None if the seed fitted already, and is unchanged
+    gain: Gain | None  # of the Fourier stage; None if the record fitted already, and is unchanged
 
 
 def match_spectrum(
@@ -75,11 +75,11 @@ def match_spectrum(
     """Change one row of samples until its response spectrum fits a target. For a record, use `match_record`.
 
     A smooth gain on the Fourier amplitude is iterated first, and then small wavelets are added, each timed
-    to one oscillator's peak. Nothing changes before the first motion. The result keeps the seed's length, and
-    its final velocity and displacement: so a seed that drifts gives a match that drifts, and a `UserWarning`.
+    to one oscillator's peak. Nothing changes before the first motion. The result keeps the original's length,
+    final velocity and final displacement: so one that drifts gives a match that drifts, and a `UserWarning`.
 
     Args:
-        acceleration_gal: The seed, with its baseline corrected.
+        acceleration_gal: The original motion, with its baseline corrected.
         time_step_s: Between its samples.
         target: The spectrum to fit, within 10% at every period and 3% in the root mean square.
         period_range_s: The periods that must fit. By default, as much of 0.1-5 s as the target covers.
@@ -87,33 +87,33 @@ def match_spectrum(
     Returns:
         `acceleration_gal`, and its `misfit`. Look at that: it may miss.
     """
-    seed = checked_series(acceleration_gal, time_step_s, "yure.matching.match_record")
-    warn_of_drift(seed, time_step_s, "yure.matching.match_record")
-    return match_component(seed.copy(), time_step_s, target, period_range_s or target.default_range_s)
+    original = checked_series(acceleration_gal, time_step_s, "yure.matching.match_record")
+    warn_of_drift(original, time_step_s, "yure.matching.match_record")
+    return match_component(original.copy(), time_step_s, target, period_range_s or target.default_range_s)
 
 
 def match_component(
-    seed: Floats,
+    original: Floats,
     time_step_s: float,
     target: TargetSpectrum,
     period_range_s: tuple[float, float],
     onset: int | None = None,
 ) -> Match:
     """`match_spectrum`, for a caller that has seen to the baseline. No sample before `onset` changes."""
-    require_range(period_range_s, time_step_s, seed.size)
-    misfit = spectrum_misfit(seed, time_step_s, target, period_range_s)
-    if not np.ptp(seed) or misfit.lowest_ratio < 1e-12:
-        raise InputError("The seed is silent, so it has no phase to keep.")
+    require_range(period_range_s, time_step_s, original.size)
+    misfit = spectrum_misfit(original, time_step_s, target, period_range_s)
+    if not np.ptp(original) or misfit.lowest_ratio < 1e-12:
+        raise InputError("The record is silent, so it has no phase to keep.")
     if misfit.excess < ENOUGH:
-        return Match(acceleration_gal=seed, misfit=misfit, gain=None)
-    if own := _as_its_own_table(seed, time_step_s, target, period_range_s):
-        return Match(acceleration_gal=seed, misfit=own, gain=None)
+        return Match(acceleration_gal=original, misfit=misfit, gain=None)
+    if own := _as_its_own_table(original, time_step_s, target, period_range_s):
+        return Match(acceleration_gal=original, misfit=own, gain=None)
 
-    onset = still_count(seed, time_step_s, period_range_s[1]) if onset is None else onset
+    onset = still_count(original, time_step_s, period_range_s[1]) if onset is None else onset
     tries = []
     checked_s = misfit.periods_s
-    for changed_s in changed_ranges(seed, time_step_s, target, checked_s[::CHECKED_PER_FITTED]):
-        motion, log_factors = seed, np.zeros(1)
+    for changed_s in changed_ranges(original, time_step_s, target, checked_s[::CHECKED_PER_FITTED]):
+        motion, log_factors = original, np.zeros(1)
         for _ in range(_MOST_PASSES):
             motion, gain = fit_gain(
                 motion, time_step_s, target, checked_s[::CHECKED_PER_FITTED], changed_s, onset
@@ -186,7 +186,7 @@ def _misfit_at(motion: Floats, time_step_s: float, target: TargetSpectrum, perio
 
 
 def _as_its_own_table(
-    seed: Floats, time_step_s: float, target: TargetSpectrum, period_range_s: tuple[float, float]
+    original: Floats, time_step_s: float, target: TargetSpectrum, period_range_s: tuple[float, float]
 ) -> Misfit | None:
     """The misfit at a table's own periods, if it tabulates this very motion's spectrum.
 
@@ -195,7 +195,7 @@ def _as_its_own_table(
     periods = np.array([t for t in target.table_periods_s if period_range_s[0] <= t <= period_range_s[1]])
     if periods.size < 10:
         return None
-    misfit = _misfit_at(seed, time_step_s, target, periods)
+    misfit = _misfit_at(original, time_step_s, target, periods)
     return misfit if misfit.within_tolerance and np.median(abs(misfit.ratio - 1)) < 0.001 else None
 
 
@@ -207,10 +207,10 @@ def require_range(period_range_s: tuple[float, float], time_step_s: float, sampl
     if shortest < LEAST_STEPS_IN_PERIOD * time_step_s * (1 - 1e-6):
         raise InputError(
             f"A time step of {time_step_s:g} s cannot carry a period of {shortest:g} s. Start the range at "
-            f"{LEAST_STEPS_IN_PERIOD * time_step_s:g} s or more, or resample the seed with a process step."
+            f"{LEAST_STEPS_IN_PERIOD * time_step_s:g} s or more, or resample with a process step."
         )
     if 2 * longest > sample_count * time_step_s * (1 + 1e-6):
         raise InputError(
             f"A motion of {sample_count * time_step_s:g} s cannot carry a period of {longest:g} s. End the "
-            f"range at {sample_count * time_step_s / 2:g} s or less, or pad the seed with a process step."
+            f"range at {sample_count * time_step_s / 2:g} s or less, or pad the record with a process step."
         )

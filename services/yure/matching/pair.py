@@ -1,7 +1,7 @@
 """Two horizontals matched together, by their RotD50 or RotD100.
 
 Each is matched to its own spectrum times the ratio of the target to the pair's. So the two keep their sizes
-against each other, and with them the direction in which the seed is strongest.
+against each other, and with them the direction in which the record is strongest.
 """
 
 from dataclasses import replace

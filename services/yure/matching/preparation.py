@@ -1,4 +1,4 @@
-"""Making a record fit to be matched: matching keeps a seed's drift as faithfully as its offset."""
+"""Making a record fit to be matched: matching keeps a record's drift as faithfully as its offset."""
 
 from dataclasses import dataclass, replace
 

@@ -23,7 +23,7 @@ _FATES: dict[str, VerticalFate] = {"follow": "followed", "keep": "kept", "drop":
 @dataclass(frozen=True, kw_only=True)
 class RecordMatch:
     record: Record
-    seed: Record  # as it was matched: in gal, with its baseline corrected, and not yet scaled
+    original: Record  # as it was matched: in gal, with its baseline corrected, and not yet scaled
     components: dict[str, Match]  # those that had a target
     component: Matched
     period_range_s: tuple[float, float]
@@ -58,19 +58,19 @@ def match_record(
     """Change a record until its response spectrum fits a target, keeping its phase and character.
 
     The method is that of `match_spectrum`, and nothing moves before the first motion. Read the result's
-    `warnings`: a match may miss, or change the seed much.
+    `warnings`: a match may miss, or change the record much.
 
     Args:
-        record: The seed. It may be raw, or a velocity.
+        record: The original record. It may be raw, or a velocity.
         target: The spectrum for each horizontal.
         period_range_s: The periods that must fit. By default, as much of 0.1-5 s as the target covers.
         vertical: `follow` gives it the horizontals' gain, so that V/H stays; `keep` leaves it alone; `drop`
             leaves it out. Or a spectrum to match it to.
-        scale_first: Scale the whole seed to the target's level first, what lies outside the range included.
-        correct_baseline: Whether to high-pass the seed first. By default, if it is a recording that does
+        scale_first: Scale the whole record to the target's level first, what lies outside the range included.
+        correct_baseline: Whether to high-pass the record first. By default, if it is a recording that does
             not end at rest.
         component: `each` horizontal is made to fit; or the pair's `rotd50` or `rotd100`, which keeps the
-            direction in which the seed is strongest. By default `each`, unless the target is a model's of
+            direction in which the record is strongest. By default `each`, unless the target is a model's of
             RotD100.
 
     Returns:
@@ -111,31 +111,31 @@ def match_record(
         if not np.ptp(record[name].samples):
             raise InputError(f"Component {name} of record {record.name} is silent: it has no phase to keep.")
     prepared = prepare_seed(record, range_s[1], correct_baseline)
-    seed = prepared.record
+    original = prepared.record
     warnings += prepared.warnings
 
-    factor = _level_factor(seed, targets, range_s) if scale_first else 1.0
+    factor = _level_factor(original, targets, range_s) if scale_first else 1.0
     matches: dict[str, Match] = {}
     if component != "each":
-        pair = factor * np.array([horizontal.samples for horizontal in seed.horizontals])
+        pair = factor * np.array([horizontal.samples for horizontal in original.horizontals])
         matches |= zip(
             targets, match_pair(pair, step, target, range_s, component, prepared.onset), strict=False
         )
     for name in [name for name in targets if name not in matches]:
         matches[name] = match_component(
-            factor * seed[name].samples, step, targets[name], range_s, prepared.onset
+            factor * original[name].samples, step, targets[name], range_s, prepared.onset
         )
-    components = [_scaled(seed[name], factor, match.acceleration_gal) for name, match in matches.items()]
-    if seed.vertical and vertical == "keep":
-        components.append(seed.vertical)
-    elif seed.vertical and vertical == "follow":
-        followed = _followed(factor * seed.vertical.samples, step, matches)
-        components.append(_scaled(seed.vertical, factor, followed))
+    components = [_scaled(original[name], factor, match.acceleration_gal) for name, match in matches.items()]
+    if original.vertical and vertical == "keep":
+        components.append(original.vertical)
+    elif original.vertical and vertical == "follow":
+        followed = _followed(factor * original.vertical.samples, step, matches)
+        components.append(_scaled(original.vertical, factor, followed))
     for name, match in matches.items():
         fitted = name if component == "each" or name == "ud" else component
         warnings += match_warnings(f"{record.name} {fitted}", match, targets[name])
     made = replace(
-        seed,
+        original,
         name=f"{record.name.removesuffix(' scaled')} matched",
         origin="generated",
         amended=False,
@@ -143,20 +143,20 @@ def match_record(
         ground_level=target.ground_level,
         wave_type=None,
         depth_m=None,
-        # A recording's earthquake no longer describes the motion; a generated seed's scenario still does.
+        # A recording's earthquake no longer describes the motion; a generated motion's scenario still does.
         **({} if record.origin == "generated" else _NO_EVENT),
     )
-    warnings += change_warnings(seed, made, target, range_s)
+    warnings += change_warnings(original, made, target, range_s)
     fate: VerticalFate = _FATES[vertical] if isinstance(vertical, str) else "matched"
     return RecordMatch(
         record=made,
-        seed=seed,
+        original=original,
         components=matches,
         component=component,
         period_range_s=range_s,
         baseline_correction=prepared.correction,
         scale_factor=factor,
-        vertical=fate if seed.vertical else None,
+        vertical=fate if original.vertical else None,
         warnings=tuple(dict.fromkeys(warnings)),
     )
 
@@ -164,10 +164,14 @@ def match_record(
 _NO_EVENT: dict[str, Any] = {"event": Event(), "stated_distance_km": None, "start_time": None}
 
 
-def _level_factor(seed: Record, targets: dict[str, TargetSpectrum], range_s: tuple[float, float]) -> float:
+def _level_factor(
+    original: Record, targets: dict[str, TargetSpectrum], range_s: tuple[float, float]
+) -> float:
     """One factor for all components, which puts the horizontals' spectra level with the target."""
-    names = [c.name for c in seed.horizontals] or list(targets)
-    ratios = [spectrum_misfit(seed[n].samples, seed.time_step_s, targets[n], range_s).ratio for n in names]
+    names = [c.name for c in original.horizontals] or list(targets)
+    ratios = [
+        spectrum_misfit(original[n].samples, original.time_step_s, targets[n], range_s).ratio for n in names
+    ]
     return float(np.exp(-np.log(ratios).mean()))
 
 

@@ -15,7 +15,7 @@ def target_amplitude(
 ) -> Callable[[Floats], Floats]:
     """Amplitude (cm/s) by frequency, from random-vibration theory for `duration_s` of strong shaking.
 
-    It only has to give good seeds, which `matched_motion` finishes. Outside the range it falls off as f^±2.
+    It only has to give a good start, which `matched_motion` finishes. Outside the range it falls off as f^±2.
     """
     natural_hz = 1 / np.geomspace(period_range_s[1], period_range_s[0], 30)
     wanted_gal, damping = target(1 / natural_hz), max(target.damping, 0.01)

@@ -43,7 +43,7 @@ def _spectra(item: MatchItem, store: Store) -> Figure:
     for (name, fit), colour in zip(fits.items(), COLOURS, strict=False):
         after, fitted = np.split(at(matched, fit.damping, fit.response)[name], [wider.size])
         before = at(seed, fit.damping, fit.response)[name]
-        spectra.append(line(wider, before[: wider.size], f"{name}, seed", colour, 1, "dot"))
+        spectra.append(line(wider, before[: wider.size], f"{name}, original", colour, 1, "dot"))
         spectra.append(line(wider, after, f"{name}, matched", colour))
         wanted = item.vertical_target_gal if name == "ud" else item.target_gal
         ratios.append(line(inside, fitted / np.array(wanted), "", colour, 1))

@@ -22,9 +22,9 @@ class MatchParameters(OverRecords):
     vertical_target: Target | None = None
     """A spectrum to match the vertical to, in place of that."""
     scale_first: bool = False
-    """Scale the whole seed to the target's level first, content outside the range and any offset included."""
+    """Scale the whole record to the target's level first, with any offset and what is outside the range."""
     correct_baseline: bool | None = None
-    """Whether to high-pass the seed first. By default, if it is a recording that does not end at rest."""
+    """Whether to high-pass the record first. By default, if it is a recording that does not end at rest."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "MatchParameters":

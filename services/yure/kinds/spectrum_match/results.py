@@ -22,24 +22,24 @@ class ComponentFit(Result):
     rms_misfit: float
     """The root mean square of the ratio less 1."""
     gain_range: tuple[float, float]
-    """The smallest and the largest factor on the seed's Fourier amplitude within the range."""
+    """The smallest and the largest factor on the original's Fourier amplitude within the range."""
     changed_range_s: tuple[float, float] | None
-    """Content at periods outside this is the seed's. None if the seed fitted already, and is unchanged."""
+    """Content at periods outside this is unchanged. None if the original record fitted already."""
     significant_duration_s: float
     """From 5% to 95% of the matched motion's energy."""
     seed_significant_duration_s: float
-    """The same of the seed."""
+    """The same of the original record."""
     arias_m_s: float | None = None
     """The matched motion's Arias intensity."""
     seed_arias_m_s: float | None = None
-    """The same of the seed, before any scaling."""
+    """The same of the original record, before any scaling."""
 
 
 class MatchItem(MotionItem):
     seed_record_id: str
     """The record that was matched."""
     station: str | None
-    """The seed's station, or its support."""
+    """The original record's station, or its support."""
     target: str
     """The target's name."""
     response: Literal["sa", "psa"]
@@ -55,11 +55,11 @@ class MatchItem(MotionItem):
     rms_misfit: float
     """Of the worst component."""
     baseline_correction: str | None
-    """What was done to the seed's baseline first."""
+    """What was done to the original record's baseline first."""
     scale_factor: float
-    """What the whole seed was multiplied by first; 1 without `scale_first`."""
+    """What the whole record was multiplied by first; 1 without `scale_first`."""
     vertical: VerticalFate | None
-    """What became of the vertical; None if the seed has none."""
+    """What became of the vertical; None if the record has none."""
     components: dict[str, ComponentFit]
     """How well each matched component fits."""
     periods_s: list[float]
@@ -75,4 +75,4 @@ class MatchItem(MotionItem):
     correlation: float | None = None
     """Between the matched horizontals' accelerations."""
     seed_correlation: float | None = None
-    """The same of the seed."""
+    """The same of the original record."""

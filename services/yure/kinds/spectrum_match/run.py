@@ -1,4 +1,4 @@
-"""The `spectrum_match` kind: motions that fit a target spectrum, and keep their seeds' phase."""
+"""The `spectrum_match` kind: motions that fit a target spectrum, and keep the original records' phase."""
 
 import numpy as np
 
@@ -43,7 +43,7 @@ def run(parameters: MatchParameters, store: Store) -> Outcome:
 
 
 def _item(
-    seed: Record, match: RecordMatch, target: TargetSpectrum, vertical: TargetSpectrum | None
+    original: Record, match: RecordMatch, target: TargetSpectrum, vertical: TargetSpectrum | None
 ) -> MatchItem:
     periods_s = np.geomspace(*match.period_range_s, 200)
 
@@ -53,8 +53,8 @@ def _item(
     gal = spectra(target) | ({"ud": spectra(vertical)["ud"]} if vertical and match.record.vertical else {})
     return MatchItem(
         **motion_fields(match.record),
-        seed_record_id=seed.id,
-        station=seed.station.code,
+        seed_record_id=original.id,
+        station=original.station.code,
         target=target.name,
         response=target.response,
         damping=target.damping,
@@ -69,8 +69,8 @@ def _item(
             name: _fit(
                 one,
                 vertical if vertical and name == "ud" else target,
-                match.seed[name].samples,
-                seed.time_step_s,
+                match.original[name].samples,
+                original.time_step_s,
             )
             for name, one in match.components.items()
         },
@@ -80,7 +80,7 @@ def _item(
         component=match.component,
         spectrum_gal={name: rounded(values) for name, values in gal.items()},
         correlation=horizontal_correlation(match.record),
-        seed_correlation=horizontal_correlation(match.seed),
+        seed_correlation=horizontal_correlation(match.original),
     )
 
 
