@@ -8,7 +8,7 @@ LOWEST := build/lowest/bin/python
 LOWEST_TESTS := tests/library tests/web/test_pages.py \
 	$(addprefix tests/service/test_,batches.py broker.py command.py library.py stored_data.py)
 
-.PHONY: install demo test test-lowest lint soak bench bench-scale reference lock clean
+.PHONY: install demo test test-lowest lint soak bench bench-scale docs figures reference lock clean
 
 install: .venv/.installed
 
@@ -36,12 +36,20 @@ bench: build/peers/.installed
 bench-scale: .venv/.installed-dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/scale.py $(ARGS)
 
+docs: .venv/.installed-docs
+	$(BIN)/python docs/make_site.py
+	$(BIN)/zensical build --strict --clean
+	@echo "To read it at http://127.0.0.1:8000: $(BIN)/python -m http.server -b 127.0.0.1 -d build/manual"
+
+figures: .venv/.installed-dev
+	PYTHONPATH=tests $(BIN)/python docs/make_figures.py $(ARGS)
+
 reference: .venv/.installed
 	$(BIN)/python docs/make_reference.py
 
 lock: $(UV)
 	$(UV) pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--all-extras --group dev --output-file constraints.txt pyproject.toml
+		--all-extras --group dev --group docs --output-file constraints.txt pyproject.toml
 
 clean:
 	rm -rf .venv build
@@ -59,6 +67,10 @@ $(UV):
 
 .venv/.installed-dev: .venv/.installed
 	$(INSTALL) --python $(BIN)/python --group dev
+	@touch $@
+
+.venv/.installed-docs: .venv/.installed
+	$(INSTALL) --python $(BIN)/python --group docs
 	@touch $@
 
 # The lowest version of each dependency that pyproject.toml allows and that has a wheel here.

@@ -35,7 +35,7 @@ def reference() -> str:
         for title, model in (("Each item", kind.item), ("The summary", kind.summary)):
             if model:
                 fields = table(field_help(model, shown, kind.name), defaults=False)
-                lines += [f"<details><summary>{title}</summary>", "", *fields, "</details>", ""]
+                lines += [f"<details markdown><summary>{title}</summary>", "", *fields, "</details>", ""]
     lines += ["## Record queries", "", *table(field_help(RecordQuery), defaults=False)]
     return "\n".join(lines)
 
