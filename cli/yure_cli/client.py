@@ -19,6 +19,7 @@ import numpy as np
 
 from yure.batch.text import load_batch
 from yure.formats.text import find_encoding, is_doubtful
+from yure.language import Language
 from yure.record import Component, Record, header_fields
 from yure_cli.batch_files import LocalFile, files_at, with_file_ids
 from yure_cli.home import Home
@@ -214,6 +215,10 @@ class Client:
             self.download(path + "/export", zipped := Path(scratch) / "export.zip", format=format, unit=unit)
             with zipfile.ZipFile(zipped) as archive:
                 return [Path(archive.extract(name, folder)) for name in archive.namelist()]
+
+    def report(self, batch_id: str, target: PathLike, *, language: Language = "en") -> None:
+        """Save a batch's report as one HTML file, in English or, with `ja`, in Japanese."""
+        self.download(f"{_batch_path(batch_id)}/report.html", target, language=language)
 
     def download(self, route: str, target: PathLike, **query: Any) -> None:
         """Save what any GET route answers, such as /v1/records.csv."""

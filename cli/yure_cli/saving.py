@@ -13,6 +13,7 @@ from urllib.parse import quote
 from pydantic_core import to_json
 
 from yure.formats.writers.file_names import DistinctNames, safe_name
+from yure.language import Language
 from yure_cli.client import Client, Json
 from yure_cli.motion_files import write_motions
 from yure_cli.progress import counting
@@ -52,7 +53,14 @@ def gather(client: Client, batch_id: str, most: int | None = None) -> Json:
     return batch
 
 
-def save(client: Client, batch: Json, top: Path, exports: Iterable[str] = (), progress: bool = False) -> None:
+def save(
+    client: Client,
+    batch: Json,
+    top: Path,
+    exports: Iterable[str] = (),
+    progress: bool = False,
+    language: Language = "en",
+) -> None:
     """Write what `gather` gave. Each generated motion's item gains the `file` that holds it."""
     top = top.resolve()
     top.mkdir(parents=True, exist_ok=True)
@@ -75,7 +83,7 @@ def save(client: Client, batch: Json, top: Path, exports: Iterable[str] = (), pr
                 _save_motions(client, name, step["items"], folder, progress)
                 for format in exports if name not in needed and step["status"] == "succeeded" else ():
                     folder.note(client.export(batch["id"], top / name / format, step=name, format=format))
-        client.download(f"{route}/report.html", folder.new("report", ".html"))
+        client.report(batch["id"], folder.new("report", ".html"), language=language)
     finally:
         _write_json(top / _RESULTS, batch | {"files": list(folder.written.values())})
 

@@ -14,6 +14,7 @@ from fastapi.responses import HTMLResponse
 from yure.figures.style import Figure
 from yure.kinds.core.registry import get_kind
 from yure_api import reading, shapes
+from yure_api.languages import LanguageQuery
 from yure_api.problems import documented
 from yure_api.routes.kinds import describe
 from yure_api.service import TheService
@@ -50,7 +51,7 @@ class _Section:
 
 
 @router.get("/{id}/report.html", response_class=HTMLResponse, responses=documented(404))
-def get_report(id: str, service: TheService) -> HTMLResponse:
+def get_report(id: str, service: TheService, language: LanguageQuery = None) -> HTMLResponse:
     """Inputs, parameters, warnings, key numbers, figures, references and provenance, in one offline file."""
     policy = f"{_policy()}; frame-ancestors 'none'"
     return HTMLResponse(report(service.database, id), headers={"Content-Security-Policy": policy})

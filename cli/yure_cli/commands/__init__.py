@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from yure.errors import InputError
+from yure.language import Language
 
 BatchFile = Annotated[
     Path, Argument(metavar="BATCH", help="A batch file, YAML or JSON.", exists=True, dir_okay=False)
@@ -13,6 +14,9 @@ BatchFile = Annotated[
 BatchId = Annotated[str, Argument(metavar="BATCH_ID", help="A batch's id, or `last`.")]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Write the results and the report here.", file_okay=False)
+]
+InLanguage = Annotated[
+    Language, Option(envvar="YURE_LANGUAGE", help="Of the report and the workbook: English or Japanese.")
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON for a program, not a summary.")]
 Reuse = Annotated[bool, Option(help="Take the stored results of identical jobs.")]

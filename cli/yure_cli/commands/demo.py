@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yure.errors import InputError
+from yure_cli.commands import InLanguage
 from yure_cli.commands.running import report
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", file_okay=False, help="Where it all goes.")] = Path(
         "yure-demo"
     ),
+    language: InLanguage = "en",
 ) -> None:
     """Run a small bridge study, from records to the files for a solver."""
     from yure_cli.connecting import connect
@@ -50,7 +52,7 @@ def demo(
         id = client.submit(batch_file, progress=True)
         client.wait(id)
         print()
-        batch = report(client, id, out, as_json=False, exports=["opensees"])
+        batch = report(client, id, out, as_json=False, exports=["opensees"], language=language)
     if batch["status"] != "succeeded":
         raise typer.Exit(1)
     print(f"Solver:  {out / 'supports' / 'opensees'}\nBatch:   {batch_file}")

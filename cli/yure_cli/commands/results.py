@@ -10,7 +10,7 @@ import typer
 
 from yure.errors import InputError
 from yure.formats.writers.table import ExportFormat, ExportUnit
-from yure_cli.commands import AsJson, BatchId, Out, require_folder_of
+from yure_cli.commands import AsJson, BatchId, InLanguage, Out, require_folder_of
 from yure_cli.commands.running import find_batch, report
 
 Limit = Annotated[int, typer.Option(min=1, help="The most to show.")]
@@ -40,12 +40,12 @@ def list_batches(limit: Limit = 20, as_json: AsJson = False) -> None:
     terminal.console().print(terminal.table(["id", "status", "submitted", "owner", "name"], rows))
 
 
-def show(id: BatchId = "last", out: Out = None, as_json: AsJson = False) -> None:
+def show(id: BatchId = "last", out: Out = None, as_json: AsJson = False, language: InLanguage = "en") -> None:
     """Show a batch as it stands; with --out, write its results."""
     from yure_cli.connecting import connect
 
     with connect(workers=0) as client:
-        report(client, find_batch(client, id), out, as_json)
+        report(client, find_batch(client, id), out, as_json, language=language)
 
 
 def cancel(id: BatchId) -> None:

@@ -11,7 +11,8 @@ import typer
 
 from yure.errors import InputError
 from yure.formats.writers.table import ExportFormat
-from yure_cli.commands import AsJson, BatchFile, BatchId, Out, Reuse, Workers
+from yure.language import Language
+from yure_cli.commands import AsJson, BatchFile, BatchId, InLanguage, Out, Reuse, Workers
 
 if TYPE_CHECKING:
     from yure.batch.parsing import Batch
@@ -32,6 +33,7 @@ def run(
     ] = None,
     reuse: Reuse = True,
     workers: Workers = None,
+    language: InLanguage = "en",
 ) -> None:
     """Run a batch and wait for it. Exits with 0, 1 if a step failed, or 2 if the batch is invalid."""
     from yure_cli.connecting import connect, server_is_available
@@ -55,7 +57,7 @@ def run(
                 client.cancel(id)
             print(f"\nCancelled. `yure retry {id}` goes on from here.", file=sys.stderr)
             raise
-        finish(client, id, out, as_json, export or ())
+        finish(client, id, out, as_json, export or (), language)
 
 
 def submit(batch: BatchFile, reuse: Reuse = True) -> None:
@@ -88,20 +90,30 @@ def check(batch: BatchFile) -> None:
     print(_estimate_text(cases, estimates))
 
 
-def watch(id: BatchId = "last", out: Out = None, as_json: AsJson = False) -> None:
+def watch(
+    id: BatchId = "last", out: Out = None, as_json: AsJson = False, language: InLanguage = "en"
+) -> None:
     """Follow a batch until it ends."""
     from yure_cli.connecting import connect
 
     with connect() as client:
-        finish(client, client.wait(find_batch(client, id))["id"], out, as_json)
+        finish(client, client.wait(find_batch(client, id))["id"], out, as_json, language=language)
 
 
-def retry(id: BatchId = "last", out: Out = None, as_json: AsJson = False) -> None:
+def retry(
+    id: BatchId = "last", out: Out = None, as_json: AsJson = False, language: InLanguage = "en"
+) -> None:
     """Run a batch's failed and cancelled jobs again, and wait for it."""
     from yure_cli.connecting import connect
 
     with connect() as client:
-        finish(client, client.wait(client.retry(find_batch(client, id))["id"])["id"], out, as_json)
+        finish(
+            client,
+            client.wait(client.retry(find_batch(client, id))["id"])["id"],
+            out,
+            as_json,
+            language=language,
+        )
 
 
 def find_batch(client: "Client", id: str) -> str:
@@ -113,19 +125,31 @@ def find_batch(client: "Client", id: str) -> str:
     raise InputError("You have submitted no batch yet. `yure list` shows everyone's.")
 
 
-def finish(client: "Client", id: str, out: Path | None, as_json: bool, exports: Sequence[str] = ()) -> None:
-    if report(client, id, out, as_json, exports)["status"] != "succeeded":
+def finish(
+    client: "Client",
+    id: str,
+    out: Path | None,
+    as_json: bool,
+    exports: Sequence[str] = (),
+    language: Language = "en",
+) -> None:
+    if report(client, id, out, as_json, exports, language)["status"] != "succeeded":
         raise typer.Exit(1)
 
 
 def report(
-    client: "Client", id: str, out: Path | None, as_json: bool, exports: Sequence[str] = ()
+    client: "Client",
+    id: str,
+    out: Path | None,
+    as_json: bool,
+    exports: Sequence[str] = (),
+    language: Language = "en",
 ) -> dict[str, Any]:
     from yure_cli import saving, terminal
 
     batch = saving.gather(client, id, None if out or as_json else terminal.MOST_ROWS)
     if out:
-        saving.save(client, batch, out, exports, progress=True)
+        saving.save(client, batch, out, exports, progress=True, language=language)
     if as_json:
         print(json.dumps(batch))
     else:
