@@ -49,21 +49,26 @@ class Side:
         return 1000 * (np.array([time.monotonic(), self.processor_s()]) - start) / (self.done() - first)
 
 
+def job_costs(name, place):
+    """For the small step and the large one, milliseconds a job: by the clock, and of the processor."""
+    with ExitStack() as stack:
+        large = Side(stack, name, 100_000)
+        if place == "last":
+            large.server.database.write(mark_done, large.step_id, 95_000)
+        sides, times = [], [[], []]
+        freeze(large.workers(), until=lambda: sides.extend([Side(stack, name, 2000), large]))
+        for turn in [0, 1] * ROUNDS:
+            freeze(sides[1 - turn].workers(), until=lambda: times[turn].append(sides[turn].turn()))  # noqa: B023
+        return np.median(times, axis=1)
+
+
 def flatness():
     """A step's first jobs and its last, beside those of a small step."""
     for name in ("SQLite", "PostgreSQL"):
         for place in ("first", "last"):
-            with ExitStack() as stack:
-                large = Side(stack, name, 100_000)
-                if place == "last":
-                    large.server.database.write(mark_done, large.step_id, 95_000)
-                sides, times = [], [[], []]
-                freeze(large.workers(), until=lambda: sides.extend([Side(stack, name, 2000), large]))  # noqa: B023
-                for turn in [0, 1] * ROUNDS:
-                    freeze(sides[1 - turn].workers(), until=lambda: times[turn].append(sides[turn].turn()))  # noqa: B023
-                (small_ms, small_cpu), (large_ms, large_cpu) = np.median(times, axis=1)
-                print(
-                    f"{name}, {place} of 100,000 jobs against 2,000: {large_ms:.2f} against {small_ms:.2f} "
-                    f"ms a job by the clock, {large_cpu:.2f} against {small_cpu:.2f} of the processor",
-                    flush=True,
-                )
+            (small_ms, small_cpu), (large_ms, large_cpu) = job_costs(name, place)
+            print(
+                f"{name}, {place} of 100,000 jobs against 2,000: {large_ms:.2f} against {small_ms:.2f} "
+                f"ms a job by the clock, {large_cpu:.2f} against {small_cpu:.2f} of the processor",
+                flush=True,
+            )

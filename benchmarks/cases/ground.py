@@ -7,36 +7,31 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from harness import Row, best_times
-from yure.record import Component, Record
-from yure.signal.pulses import acceleration_of_pulse
-from yure.site import ColumnMethod, read_boring_log, site_response
+from harness import DATA, Row, best_times
+from support.columns import case, case_record, rock_motion
+from yure.site import ColumnMethod, site_response, soil_profile
 from yure.units import G_GAL
 
-PROFILE = read_boring_log(Path(__file__).parents[2] / "examples/boring-log.csv")
-METHOD = ColumnMethod(resolved_hz=28)  # which cuts it into 30 sublayers
-STEP_S, SAMPLES = 0.01, 4096
+
+def reference_case(name: str):
+    """Its profile and record; without the real records, noise of the same length and peak."""
+    given = case(name)["input"]
+    written, profile = given["record"], soil_profile(given["profile"])
+    if DATA.is_dir():
+        return profile, case_record(written), name
+    seconds = written["samples"] * written["dt_s"]
+    return profile, rock_motion(written["pga_gal"], 0, seconds, written["dt_s"]), f"{name}, under noise"
 
 
-def rock_motion() -> Record:
-    """300 gal, with the spectrum of a large earthquake."""
-    hz = np.fft.rfftfreq(SAMPLES, STEP_S)
-    shape = hz**2 / (hz**2 + 0.04) / (1 + (hz / 0.5) ** 2) / (1 + (hz / 6) ** 4)
-    cm = np.fft.irfft(np.fft.rfft(np.random.default_rng(0).standard_normal(SAMPLES)) * shape)
-    gal = acceleration_of_pulse(cm * np.sin(np.pi * np.linspace(0, 1, SAMPLES)) ** 4, STEP_S)
-    return Record(name="rock", time_step_s=STEP_S, components=(Component("h1", 300 * gal / abs(gal).max()),))
-
-
-def sublayers(made):
-    column = made.column
-    return [(PROFILE.layers[i], h) for i, h in zip(column.layer_of, column.thickness_m, strict=False)]
+def sublayers(profile, column):
+    return [(profile.layers[i], h) for i, h in zip(column.layer_of, column.thickness_m, strict=False)]
 
 
 def equivalent_linear() -> Row:
     import pystrata
 
-    record, strains = rock_motion(), np.geomspace(1e-8, 0.1, 3000)
-    made = site_response(record, PROFILE, METHOD)
+    (profile, record, what), strains = reference_case("eql-soft"), np.geomspace(1e-8, 0.1, 3000)
+    made = site_response(record, profile)
 
     def soil(layer):
         g_ratio, damping = layer.curve(strains)
@@ -46,29 +41,28 @@ def equivalent_linear() -> Row:
         ]
         return pystrata.site.SoilType("", layer.density_t_m3 * G_GAL / 100, *curves)
 
-    soils = {layer: soil(layer) for layer in PROFILE.layers}
-    pieces = [*sublayers(made), (PROFILE.layers[-1], 0)]
+    soils = {layer: soil(layer) for layer in profile.layers}
+    pieces = [*sublayers(profile, made.column), (profile.layers[-1], 0)]
     column = pystrata.site.Profile([pystrata.site.Layer(soils[one], h, one.vs_m_s) for one, h in pieces])
-    motion = pystrata.motion.TimeSeriesMotion("", "", STEP_S, record["h1"].samples / G_GAL, fa_length=8192)
+    gal = record["h1"].samples
+    motion = pystrata.motion.TimeSeriesMotion("", "", record.time_step_s, gal / G_GAL, fa_length=8192)
 
-    def peer(passes):
-        calculator = pystrata.propagation.EquivalentLinearCalculator(0.65, -np.inf, passes, None)
+    def peer(**stopping):
+        calculator = pystrata.propagation.EquivalentLinearCalculator(0.65, strain_limit=None, **stopping)
         calculator(motion, column, column.location("outcrop", index=-1))
         return np.array([layer.strain_max for layer in column[:-1]])
 
-    # Its own stopping rule ends too soon, so it gets the fewest passes that bring it within 0.1%.
-    converged = peer(100)
-    passes = next(n for n in range(5, 100, 3) if abs(peer(n) / converged - 1).max() < 1e-3)
-    ours_s, peer_s = best_times(lambda: site_response(record, PROFILE, METHOD), lambda: peer(passes))
-    found = made.components["h1"]
-    error = abs(found.peak_strain / converged - 1).max()
+    # It is timed with its own stopping rule, although that ends before the strains have converged.
+    ours_s, peer_s = best_times(lambda: site_response(record, profile), peer)
+    converged = peer(tolerance=-np.inf, max_iterations=100)
+    error, peer_error = (abs(x / converged - 1).max() for x in (made.components["h1"].peak_strain, peer()))
     return Row(
-        work=f"{len(converged)} sublayers under 41 s converged at a strain of {converged.max():.2%}",
-        peer="pyStrata",
+        work=f"{what}: {len(converged)} sublayers, to convergence",
+        peer="pyStrata (with its own early stop)",
         ours_s=ours_s,
         peer_s=peer_s,
         target=10,
-        agreement=f"strains within {error:.1e}; {found.passes} passes against {passes}",
+        agreement=f"strains against 100 of the peer's passes: ours {error:.3%}, the peer {peer_error:.1%}",
         accurate=error < 1e-3,
     )
 
@@ -80,9 +74,14 @@ def nonlinear_column() -> Row:
                 ctypes.CDLL(str(path))
     import openseespy.opensees as ops
 
-    record, method = rock_motion(), ColumnMethod(method="nonlinear", resolved_hz=METHOD.resolved_hz)
-    made, theirs = site_response(record, PROFILE, method), []
-    pieces, lowest, rock = sublayers(made), 2 * np.pi / PROFILE.ground_period_s, PROFILE.layers[-1]
+    (profile, record, what), method = reference_case("nonlinear-soft-kobe"), ColumnMethod(method="nonlinear")
+    step_s = record.time_step_s
+    made, theirs = site_response(record, profile, method), []
+    pieces, lowest, rock = (
+        sublayers(profile, made.column),
+        2 * np.pi / profile.ground_period_s,
+        profile.layers[-1],
+    )
     base = len(pieces)
 
     def peer():
@@ -102,7 +101,7 @@ def nonlinear_column() -> Row:
         ops.uniaxialMaterial("Viscous", base + 1, rock.density_t_m3 * rock.vs_m_s, 1.0)
         ops.element("zeroLength", base + 1, base + 1, base, "-mat", base + 1, "-dir", 1)
         ops.rayleigh(0.02 * lowest * 5 / 3, 0, 0.02 / (3 * lowest), 0)
-        ops.timeSeries("Path", 1, "-dt", STEP_S, "-values", *(record["h1"].samples / 100).tolist())
+        ops.timeSeries("Path", 1, "-dt", step_s, "-values", *(record["h1"].samples / 100).tolist())
         ops.pattern("UniformExcitation", 1, 1, "-accel", 1)
         ops.constraints("Plain")
         ops.numberer("Plain")
@@ -113,16 +112,16 @@ def nonlinear_column() -> Row:
         ops.analysis("Transient")
         with TemporaryDirectory() as folder:
             ops.recorder(
-                "Node", "-file", f"{folder}/u", "-dT", STEP_S, "-nodeRange", 0, base, "-dof", 1, "disp"
+                "Node", "-file", f"{folder}/u", "-dT", step_s, "-nodeRange", 0, base, "-dof", 1, "disp"
             )
-            assert ops.analyze(20 * (SAMPLES - 1), STEP_S / 20) == 0
+            assert ops.analyze(20 * (record.sample_count - 1), step_s / 20) == 0
             ops.wipe()
             theirs.append(abs(np.diff(np.loadtxt(f"{folder}/u"))).max(axis=0) / made.column.thickness_m)
 
-    ours_s, peer_s = best_times(lambda: site_response(record, PROFILE, method), peer, rounds=2)
+    ours_s, peer_s = best_times(lambda: site_response(record, profile, method), peer, rounds=2)
     error = abs(made.components["h1"].peak_strain / theirs[0] - 1).max()
     return Row(
-        work=f"{base} sublayers of 101 springs under 41 s, in steps of 0.0005 s",
+        work=f"{what}: {base} sublayers of 101 springs, in steps of 0.0005 s",
         peer="OpenSeesPy",
         ours_s=ours_s,
         peer_s=peer_s,
@@ -132,4 +131,4 @@ def nonlinear_column() -> Row:
     )
 
 
-CASES = {"equivalent_linear": equivalent_linear, "nonlinear_column": nonlinear_column}
+CASES = {"site_response": equivalent_linear, "nonlinear_column": nonlinear_column}

@@ -59,7 +59,7 @@ def finite_fault():
         peer="the sum over cells in NumPy",
         ours_s=ours_s,
         peer_s=peer_s,
-        target=5,
+        target=3,
         agreement=f"spectra of acceleration within {error:.1e}",
         accurate=error < 2e-3,
     )

@@ -1,5 +1,6 @@
-"""The job system: what a job costs, and what a second worker gains. The servers are started here."""
+"""The job system: what a job and a start cost, and what a second worker gains."""
 
+import json
 import os
 import subprocess
 import sys
@@ -9,11 +10,22 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+from flatness import job_costs
 from harness import Row, best_times
 from support.batches import items, probe, submit
-from support.servers import Postgres, Redis, kill_tree, new_postgres_database, team_service, wait_for
+from support.servers import (
+    YURE,
+    Postgres,
+    Redis,
+    clean_environment,
+    kill_tree,
+    new_postgres_database,
+    team_service,
+    wait_for,
+)
 
 JOBS = 3000
+IMPORTS = "import numpy, scipy.signal, numba, fastapi, celery, sqlalchemy.orm"
 MATCHES = {
     "kind": "phase_synthesis",
     "magnitude": 7.4,
@@ -94,9 +106,47 @@ def queue_row(postgresql: bool) -> Row:
         peer="bare Celery",
         ours_s=ours_s,
         peer_s=peer_s,
-        target=None if postgresql else 0.4,
+        target=0.5 if postgresql else 0.6,
         agreement=f"{JOBS / ours_s:.0f} against {JOBS / peer_s:.0f} jobs a second",
         accurate=exact,
+    )
+
+
+def queue_large() -> Row:
+    """The worse of the large step's two ends counts."""
+    ends = {place: job_costs("PostgreSQL", place)[:, 0] for place in ("first", "last")}
+    small_ms, large_ms = min(ends.values(), key=lambda pair: pair[0] / pair[1])
+    return Row(
+        work="an empty job in a step of 100,000, on one process and PostgreSQL, with no ANALYZE",
+        peer="a step of 2,000",
+        ours_s=large_ms / 1000,
+        peer_s=small_ms / 1000,
+        target=0.8,
+        agreement="; ".join(f"its {place} jobs {x[0] / x[1]:.2f} of the rate" for place, x in ends.items()),
+        accurate=True,  # the row has no answer to compare; `make soak` checks a large step's results
+    )
+
+
+def cold_start() -> Row:
+    with tempfile.TemporaryDirectory() as scratch:
+        batch, out = Path(scratch) / "one.yaml", Path(scratch) / "out"
+        batch.write_text("steps: {one: {kind: phase_synthesis, magnitude: 7, distance_km: 50}}")
+        options = {"env": clean_environment(home=Path(scratch) / "home"), "capture_output": True}
+        ours_s, peer_s = best_times(
+            lambda: subprocess.run([YURE, "run", batch, "--no-reuse", "--out", out], check=True, **options),
+            lambda: subprocess.run([sys.executable, "-c", IMPORTS], check=True, **options),
+            budget_s=45,
+        )
+        step = json.loads((out / "results.json").read_bytes())["steps"]["one"]
+        written = [(out / name).stat().st_size for name in (step["items"][0]["file"], "report.html")]
+    return Row(
+        work="`yure run` of one phase_synthesis step with --out, with no server running",
+        peer=f"python -c '{IMPORTS}'",
+        ours_s=ours_s,
+        peer_s=peer_s,
+        target=0.7,
+        agreement=f"it wrote the motion and the report, and reused {step['jobs_reused']} jobs",
+        accurate=all(written) and not step["jobs_reused"],
     )
 
 
@@ -126,5 +176,7 @@ def two_workers() -> Row:
 CASES = {
     "queue": lambda: queue_row(postgresql=False),
     "queue_postgresql": lambda: queue_row(postgresql=True),
+    "queue_large": queue_large,
+    "cold_start": cold_start,
     "two_workers": two_workers,
 }

@@ -67,7 +67,8 @@ def fault() -> Row:
 
 def _ours(realisations, velocity_m_s):
     positions = [(SPACING_M * i, 0) for i in range(SUPPORTS)]
-    field = WaveField(positions_m=positions, apparent_velocity_m_s=velocity_m_s, propagation_azimuth_deg=90)
+    wave = {"apparent_velocity_m_s": velocity_m_s, "propagation_azimuth_deg": 90}
+    field = WaveField(positions_m=positions, coherency=HarichandranVanmarcke(), **wave)
     sampler = SpectralSampler(field, [SPECTRUM] * SUPPORTS, SAMPLES, STEP_S)
     return [sampler.draw(generator(1, k)).steady().acceleration_gal for k in range(realisations)]
 
