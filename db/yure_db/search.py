@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 import sqlalchemy as sa
 
 from yure.kinds.core.references import RecordFilter
+from yure.language import _
 from yure_db import objects as stored
 from yure_db.columns import Row, slices
+from yure_db.errors import NotFound
 from yure_db.tables import MEASURES, objects, record_tags, records
+from yure_db.words import has_words
 
+SORTABLE = ("name", "event", "magnitude", "distance_km", *MEASURES, "number")
 _FEW = 300
 _LISTED = sa.select(
     records.c.number,
@@ -36,6 +40,32 @@ def newest(connection: sa.Connection, wanted: RecordFilter, before: int | None, 
     return connection.execute(
         _LISTED.where(records.c.number.in_(numbers[:limit])).order_by(records.c.number.desc())
     ).all()
+
+
+def in_order(
+    connection: sa.Connection, wanted: RecordFilter, by: str, falling: bool, after: int | None, limit: int
+) -> Sequence[Row]:
+    """A page sorted by one of `SORTABLE`, from the record numbered `after` on. Unknown values come last."""
+    key, number = records.c[by], records.c.number
+    page = sa.select(number).where(~records.c.superseded, *_conditions(wanted))
+    if after is not None:
+        last = connection.execute(sa.select(key).where(number == after)).first()
+        if last is None:
+            raise NotFound(_("The list has changed since that page. Start again from its first page."))
+        if last[0] is None:
+            page = page.where(key.is_(None), number < after)
+        else:
+            beyond = key < last[0] if falling else key > last[0]
+            page = page.where(beyond | key.is_(None) | ((key == last[0]) & (number < after)))
+    order = (key.desc() if falling else key.asc()).nulls_last(), number.desc()
+    numbers = connection.scalars(page.order_by(*order).limit(limit)).all()
+    return connection.execute(_LISTED.where(number.in_(numbers)).order_by(*order)).all()
+
+
+def count(connection: sa.Connection, wanted: RecordFilter) -> int:
+    return (
+        connection.scalar(sa.select(sa.func.count()).where(~records.c.superseded, *_conditions(wanted))) or 0
+    )
 
 
 def matching_ids(connection: sa.Connection, wanted: RecordFilter, among: Sequence[str] | None) -> list[str]:
@@ -85,6 +115,8 @@ def _conditions(wanted: RecordFilter) -> Iterator[sa.ColumnElement[bool]]:
             )
         elif name in ("event", "name"):
             yield records.c[name].contains(value.casefold(), autoescape=True)
+        elif name == "find":
+            yield has_words(value)
         elif name == "tag":
             yield sa.exists().where(
                 record_tags.c.record_id == records.c.id, record_tags.c.tag == value.casefold()

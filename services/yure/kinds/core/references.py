@@ -55,6 +55,8 @@ class RecordFilter(Parameters):
     """One of the record's tags."""
     name: Name | None = None
     """Part of the record's name."""
+    find: _Dated | None = None
+    """Words as in the search box of Records: parts of names, patterns such as FKS0??, and dates."""
     sensor: Sensor | None = None
     """At the surface or in a borehole."""
     origin: Origin | None = None
