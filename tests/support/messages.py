@@ -10,13 +10,20 @@ from pathlib import Path
 
 from babel.messages.extract import extract_from_file
 
+from yure.figures.words import english_word
+from yure.kinds.compare.parameters import ComplianceLimits
 from yure.kinds.core.registry import get_kind, kind_names
 from yure.language import catalogue, catalogue_key
+from yure_api.web.wording import words_and_unit
 
 ROOT = Path(__file__).parents[2]
 _KEYWORDS = {"_": None, "N_": None, "ngettext": (1, 2), "pgettext": ((1, "c"), 2)}
 _EXTRACTORS = {".js": "javascript", ".html": "jinja2.ext:babel_extract"}
 _OPTIONS = {"silent": "false", "parse_template_string": True, "template_string": True, "jsx": False}
+# What results hold in mappings and in plain strings, where their schemas do not show it.
+_KEYS_IN_RESULTS = "strike dip rake top_depth sweep"
+_WORDS_IN_RESULTS = """waiting queued running succeeded failed cancelled equivalent_linear nonlinear
+    sand clay gravel rock group_delay vector_sum squared_average power amplitude"""
 
 
 def kind_titles():
@@ -24,10 +31,36 @@ def kind_titles():
         yield from (kind.title, kind.family)
 
 
+def _result_schemas():
+    """Every object anywhere in the schemas of the kinds' results."""
+    types = (each for kind in map(get_kind, kind_names()) for each in (kind.item, kind.summary) if each)
+    waiting = [each.model_json_schema(mode="serialization") for each in types]
+    for schema in waiting:
+        waiting += [
+            x for x in (schema.values() if isinstance(schema, dict) else schema) if isinstance(x, dict | list)
+        ]
+        if isinstance(schema, dict):
+            yield schema
+
+
+def result_names():
+    fields = (name for schema in _result_schemas() for name in schema.get("properties", ()))
+    for name in (*fields, *_KEYS_IN_RESULTS.split(), *ComplianceLimits.model_fields):
+        yield "name", words_and_unit(name)[0]
+
+
+def result_values():
+    choices = (x for schema in _result_schemas() for x in schema.get("enum", ()) if isinstance(x, str))
+    for value in (*choices, *_WORDS_IN_RESULTS.split()):
+        yield "value", english_word(value)
+
+
 # Messages that are declared as data, and so are not marked in the source. Each function yields messages,
 # or pairs of a context and a message.
 DECLARED = [
     kind_titles,
+    result_names,
+    result_values,
 ]
 
 

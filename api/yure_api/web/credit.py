@@ -4,27 +4,34 @@ from collections.abc import Iterable
 
 import sqlalchemy as sa
 
+from yure.language import N_, _
 from yure_db import objects, results
 from yure_db.encoding import decode_entry
 
-_NIED = "the National Research Institute for Earth Science and Disaster Resilience (NIED), Japan"
+_NIED = N_("the National Research Institute for Earth Science and Disaster Resilience (NIED), Japan")
 _AGENCIES = {
     "K-NET": _NIED,
     "KiK-net": _NIED,
     "BO": _NIED,
-    "JMA": "the Japan Meteorological Agency",
-    "CE": "the California Strong Motion Instrumentation Program, California Geological Survey",
-    "NZ": "GeoNet, New Zealand",
-    "USGS": "the U.S. Geological Survey",
-    "NP": "the U.S. Geological Survey",
+    "JMA": N_("the Japan Meteorological Agency"),
+    "CE": N_("the California Strong Motion Instrumentation Program, California Geological Survey"),
+    "NZ": N_("GeoNet, New Zealand"),
+    "USGS": N_("the U.S. Geological Survey"),
+    "NP": N_("the U.S. Geological Survey"),
 }
 _MOST_TRACED, _MOST_READ = 30, 5000
 
 
 def credit(network: str) -> str:
     if agency := _AGENCIES.get(network):
-        return f"Records of the network {network} were recorded and published by {agency}."
-    return f"Records of the network {network} were recorded by its operator, whose terms apply."
+        return _(
+            "Records of the network {network} were recorded and published by {agency}.",
+            network=network,
+            agency=_(agency),
+        )
+    return _(
+        "Records of the network {network} were recorded by its operator, whose terms apply.", network=network
+    )
 
 
 def credits(connection: sa.Connection, ids: Iterable[str]) -> list[str]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from yure.batch.key_numbers import show
-from yure_api.web.wording import DIRECTIONS, MOST_LISTED, label
+from yure.language import _
+from yure_api.web.wording import DIRECTIONS, MOST_LISTED, label, shown
 
 _Path = tuple[str, ...]
 _MOST_IN_A_CELL, _MOST_COLUMNS, _MOST_POINTS = 8, 10, 600
@@ -38,7 +39,7 @@ def digest(result: dict[str, Any]) -> Digest:
             by_direction[path] = value
         elif _fits_a_cell(value):
             heading, name = (label(path[:-1]), path[-1:]) if path[1:] else ("", path)
-            found.facts.setdefault(heading, []).append((label(name), _cell(value)))
+            found.facts.setdefault(heading, []).append((label(name), _cell(value, path[-1])))
         elif all(isinstance(x, int | float | None) for x in value):
             series[path] = value
         elif all(isinstance(x, dict) for x in value) and (grid := _rows(path, value)):
@@ -50,7 +51,7 @@ def digest(result: dict[str, Any]) -> Digest:
         rows = [
             [label(path), *(_cell(each.get(name)) for name in names)] for path, each in by_direction.items()
         ]
-        found.grids.insert(0, Grid("By component", ["Quantity", *map(label, names)], rows, len(rows)))
+        found.grids.insert(0, Grid(_("By component"), [_("Quantity"), *map(label, names)], rows, len(rows)))
     found.curves.extend(_curves(series))
     if not found.facts[""]:
         del found.facts[""]
@@ -73,13 +74,18 @@ def _leaves(mapping: dict[str, Any], prefix: _Path = ()) -> Iterator[tuple[_Path
 def _rows(path: _Path, entries: list[dict[str, Any]]) -> Grid | None:
     """None if the entries hold little but curves."""
     leaves = [dict(_leaves(entry)) for entry in entries[:MOST_LISTED]]
-    rows = [{name: _cell(x) for name, x in each.items() if _fits_a_cell(x)} for each in leaves]
+    rows = [{name: _cell(x, name[-1]) for name, x in each.items() if _fits_a_cell(x)} for each in leaves]
     names = list(dict.fromkeys(name for row in rows for name in row))
     if len(names) < min(3, len(leaves[0])):
         return None
     if len(names) > _MOST_COLUMNS >= len(entries):  # few and wide: one column for each
         turned = [[label(name), *(row.get(name, "") for row in rows)] for name in names]
-        return Grid(label(path), ["", *(f"No. {i + 1}" for i in range(len(rows)))], turned, len(turned))
+        return Grid(
+            label(path),
+            ["", *(_("No. {number}", number=i + 1) for i in range(len(rows)))],
+            turned,
+            len(turned),
+        )
     cells = [[row.get(name, "") for name in names] for row in rows]
     return Grid(label(path), list(map(label, names)), cells, len(entries))
 
@@ -114,5 +120,7 @@ def _fits_a_cell(value: Any) -> bool:
     return len(inner) <= _MOST_IN_A_CELL and not any(isinstance(x, dict | list) for x in inner)
 
 
-def _cell(value: Any) -> str:
-    return ", ".join(show(x) or "none" for x in value) if isinstance(value, list) else show(value)
+def _cell(value: Any, name: str = "") -> str:
+    if isinstance(value, list):
+        return ", ".join(shown(name, x) or _("none") for x in value)
+    return shown(name, value)

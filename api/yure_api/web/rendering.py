@@ -14,6 +14,7 @@ from markupsafe import Markup, escape
 from yure import language
 from yure.batch.key_numbers import show
 from yure.byte_sizes import size_text
+from yure.figures.words import word
 from yure.formats.writers.table import EXPORTS
 from yure.version import __version__
 from yure_api.web import wording
@@ -50,6 +51,7 @@ templates.filters |= {
     "show": show,
     "size": size_text,
     "path": stored_path,
+    "word": word,
     "label": wording.label,
     "kind_title": wording.kind_title,
     "counted": wording.counted,

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from yure.figures.style import Figure
 from yure.kinds.core.registry import get_kind
+from yure.language import _
 from yure_api import reading, shapes
 from yure_db import results
 from yure_db.columns import Row
@@ -62,4 +63,6 @@ def figures_or_fault(database: Database, step: Row) -> tuple[list[Figure], str |
     except Exception as error:
         fields = {"batch": step.batch_id, "step": step.name, "kind": step.kind}
         log.error("a step's figures could not be drawn", exc_info=error, extra={"fields": fields})
-        return [], f"The figures of step {step.name} could not be drawn. The server's log has the details."
+        return [], _(
+            "The figures of step {step} could not be drawn. The server's log has the details.", step=step.name
+        )

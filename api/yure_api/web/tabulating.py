@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from yure.batch.key_numbers import key_numbers
-from yure_api.web.wording import DIRECTIONS, label
+from yure.language import _
+from yure_api.web.wording import DIRECTIONS, label, shown
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ def item_table(items: Sequence[dict[str, Any]], columns: Sequence[str]) -> ItemT
     """The key numbers, with a column for each component."""
     parents = dict(_by_component(items, columns))
     header, rows = key_numbers(items, list(parents))
+    rows = [[shown(path, text) for path, text in zip(header, row, strict=True)] for row in rows]
     groups: dict[str, list[str]] = {}
     for path in header:
         parent = parents.get(path, path)
@@ -66,7 +68,11 @@ def overview(
             for path, xs in numbers.items()
             if xs
         ],
-        [(label(path), f"{n[True]:,} yes, {n[False]:,} no") for path, n in answers.items() if n],
+        [
+            (label(path), _("{yes:,} yes, {no:,} no", yes=n[True], no=n[False]))
+            for path, n in answers.items()
+            if n
+        ],
     )
 
 

@@ -7,21 +7,26 @@ from typing import Any
 import yaml
 from markupsafe import Markup, escape
 
+from yure.batch.key_numbers import show
+from yure.figures.words import target_name, word
 from yure.kinds.core.registry import get_kind, kind_names
 from yure.language import _, pgettext
 from yure.record import COMPONENT_NAMES
 
 # Longer endings first: pgv_cm_s is not in seconds.
 _UNITS = {
+    "n_m_s2": "N·m/s²", "n_m": "N·m", "cm2_s2": "cm²/s²", "t_m3": "t/m³",
     "gal2_hz": "gal²/Hz", "gal_s": "gal·s", "cm_s": "cm/s", "km_s": "km/s", "m_s": "m/s", "g_cm3": "g/cm³",
     "gal": "gal", "cm": "cm", "km": "km", "m": "m", "s": "s", "hz": "Hz", "deg": "°",
+    "km2": "km²", "kpa": "kPa", "mpa": "MPa",
 }  # fmt: skip
 _SPELLING = {
     **{
-        word: word.upper()
-        for word in ("pga", "pgv", "pgd", "jma", "si", "rms", "cav", "sesame", "sta", "lta", "sd", "sv")
+        name: name.upper()
+        for name in ("pga", "pgv", "pgd", "jma", "si", "rms", "cav", "sesame", "sta", "lta", "sd", "sv")
     },
-    **{"ns": "NS", "ew": "EW", "ud": "UD", "hv": "H/V", "s2s": "S2S", "std": "SD", "p": "P", "s": "S"},
+    **{"ns": "NS", "ew": "EW", "ud": "UD", "hv": "H/V", "s2s": "S2S", "p": "P", "s": "S"},
+    **{"std": "std dev", "aic": "AIC", "vs": "Vs", "vs30": "Vs30", "fourier": "Fourier", "arias": "Arias"},
     **{
         "rotd50": "RotD50",
         "rotd100": "RotD100",
@@ -34,6 +39,12 @@ _SPELLING = {
 }
 DIRECTIONS = (*COMPONENT_NAMES, "rotd50", "rotd100")
 MOST_LISTED = 40
+# The fields of results that hold one of a fixed set of words. Other text may be a user's own.
+_CHOICES = {
+    "sensor", "quantity", "interpolation", "rejected", "wave_type", "input_wave_type", "method", "soil",
+    "measure", "model_measure", "direction", "component", "components", "estimator", "earthquake_type",
+    "response", "vertical", "mean", "hysteresis", "horizontals", "smoothed",
+}  # fmt: skip
 
 
 def label(path: str | tuple[str, ...]) -> str:
@@ -55,7 +66,14 @@ def words_and_unit(name: str) -> tuple[str, str]:
     """`peak_pgv_cm_s` is "peak PGV" in "cm/s". The catalogues have such words under the context `name`."""
     ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
     stem = name.removesuffix(f"_{ending}") if ending else name
-    return " ".join(_SPELLING.get(word, word) for word in stem.split("_")), _UNITS.get(ending, "")
+    return " ".join(_SPELLING.get(part, part) for part in stem.split("_")), _UNITS.get(ending, "")
+
+
+def shown(name: str, value: Any) -> str:
+    """The value of a result's field, whose name is given, in a table's cell."""
+    if isinstance(value, str) and name in _CHOICES:
+        return word(value)
+    return target_name(value) if isinstance(value, str) and name == "target" else show(value)
 
 
 def kind_title(name: str) -> str:

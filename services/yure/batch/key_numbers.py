@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from yure.language import _
+
 
 def key_numbers(items: Sequence[dict[str, Any]], columns: Sequence[str]) -> tuple[list[str], list[list[str]]]:
     """A header and rows of text. The sweep's values lead; a column that no item fills is left out."""
@@ -16,13 +18,14 @@ def key_numbers(items: Sequence[dict[str, Any]], columns: Sequence[str]) -> tupl
 def show(value: Any) -> str:
     """Numbers to four significant digits."""
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return _("yes") if value else _("no")
     if isinstance(value, float):
         return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
     if isinstance(value, dict):
         return ", ".join(f"{name} {show(inner)}" for name, inner in value.items() if inner is not None)
     if isinstance(value, list):
-        return ", ".join(map(show, value[:4])) + (f", … ({len(value):,} in all)" if len(value) > 4 else "")
+        rest = [_("… ({count:,} in all)", count=len(value))] if len(value) > 4 else []
+        return ", ".join([*map(show, value[:4]), *rest])
     return "" if value is None else str(value)
 
 

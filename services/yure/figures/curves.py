@@ -17,6 +17,7 @@ from yure.figures.style import (
     line,
     markers,
 )
+from yure.language import _
 
 MOST_OVERLAID = 30
 
@@ -50,22 +51,31 @@ def hv_overview(items: Sequence[DrawnCurve], *, by_period: bool) -> list[Figure]
         x = np.array(item.frequency_hz) ** (-1 if by_period else 1)
         dash = ("solid", "dash", "dot", "dashdot", "longdash")[i // len(COLOURS)]
         traces.append(line(x, item.ratio, item.label, COLOURS[i % len(COLOURS)], 1.4, dash))
-    which = f"the first {MOST_OVERLAID} of {len(items)}" if len(items) > MOST_OVERLAID else "all"
-    x_axis = axis("Period (s)" if by_period else "Frequency (Hz)", log=True)
-    return [figure(f"H/V at {which} stations", traces, x_axis, axis("H/V", log=True))]
+    title = _("H/V at all stations")
+    if len(items) > MOST_OVERLAID:
+        title = _("H/V at the first {first} of {count} stations", first=MOST_OVERLAID, count=len(items))
+    x_axis = axis(_("Period (s)") if by_period else _("Frequency (Hz)"), log=True)
+    return [figure(title, traces, x_axis, axis("H/V", log=True))]
 
 
 def hv_traces(item: DrawnCurve, peaks: Sequence[DrawnPeak | None], *, by_period: bool) -> list[Trace]:
     """The mean curve in its band, and its peaks with their values."""
     x, ratio = np.array(item.frequency_hz) ** (-1 if by_period else 1), np.array(item.ratio)
-    traces = [line(x, ratio, "Mean" if item.log_std else "H/V", BLUE, 2.2)]
+    traces = [line(x, ratio, _("Mean") if item.log_std else "H/V", BLUE, 2.2)]
     if item.log_std:
         traces.insert(0, band(x, ratio / np.exp(item.log_std), ratio * np.exp(item.log_std), "± 1 σ"))
     found = [peak for peak in peaks if peak]
     at = [peak.period_s if by_period else peak.frequency_hz for peak in found]
     unit = "s" if by_period else "Hz"
     return traces + [
-        markers([x], [peak.ratio], f"Peak {peak.ratio:.3g} at {x:.3g} {unit}", VERMILION, 10, symbol)
+        markers(
+            [x],
+            [peak.ratio],
+            _("Peak {ratio:.3g} at {at:.3g} {unit}", ratio=peak.ratio, at=x, unit=unit),
+            VERMILION,
+            10,
+            symbol,
+        )
         for x, peak, symbol in zip(at, found, ("diamond", "square"), strict=False)
     ]
 

@@ -18,6 +18,7 @@ from yure.figures.style import (
     numbers,
     stacked,
 )
+from yure.language import _
 from yure.phase import NAKAO
 from yure.phase.delay import BAND_CENTRES_HZ, RUNNING_HZ
 from yure.phase.model import DelaySpread
@@ -38,29 +39,29 @@ def delays_by_band(title: str, curves: Sequence[Curve]) -> Figure:
         ]
 
     panels = [
-        (axis("Mean μ (s)", rangemode="tozero"), panel(0)),
-        (axis("Spread S (s)", rangemode="tozero"), panel(1)),
+        (axis(_("Mean μ (s)"), rangemode="tozero"), panel(0)),
+        (axis(_("Spread S (s)"), rangemode="tozero"), panel(1)),
     ]
-    drawn = stacked(title, panels, axis("Frequency (Hz)", dtick=1), 160)
+    drawn = stacked(title, panels, axis(_("Frequency (Hz)"), dtick=1), 160)
     drawn["layout"]["legend"] = legend_below()
     return drawn
 
 
 def spread_against_mean(mean_s: ArrayLike, std_s: ArrayLike, fitted: DelaySpread | None = None) -> Figure:
     ends = np.array([0, np.max(mean_s)])
-    traces = [markers(mean_s, std_s, "Horizontal components")]
+    traces = [markers(mean_s, std_s, _("Horizontal components"))]
     for name, spread, colour, dash in (
-        ("Fit", fitted, INK, "solid"),
-        ("Nakao and others", NAKAO.relation().spread, VERMILION, "dash"),
+        (_("Fit"), fitted, INK, "solid"),
+        (_("Nakao and others"), NAKAO.relation().spread, VERMILION, "dash"),
     ):
         if spread:
             words = f"{name}: S = {spread.alpha:.3f} μ + {spread.beta_s:.2f}".replace("+ -", "− ")
             traces.append(line(ends, spread.alpha * ends + spread.beta_s, words, colour, 2, dash))
     return figure(
-        "Spread against mean, 0.2-10 Hz",
+        _("Spread against mean, 0.2-10 Hz"),
         traces,
-        axis("Mean μ (s)"),
-        axis("Spread S (s)"),
+        axis(_("Mean μ (s)")),
+        axis(_("Spread S (s)")),
         legend=legend_below(),
     )
 
@@ -80,4 +81,4 @@ def running_figure(
         "colorscale": "Viridis",
         "colorbar": {"title": {"text": "cm/s"}, "thickness": 14},
     }
-    return figure(title, [surface], axis("Time after the first motion (s)"), axis("Frequency (Hz)"))
+    return figure(title, [surface], axis(_("Time after the first motion (s)")), axis(_("Frequency (Hz)")))

@@ -17,6 +17,8 @@ from yure.figures.style import (
     line,
     markers,
 )
+from yure.figures.words import word
+from yure.language import _
 from yure.record import Floats
 from yure.table import Table
 
@@ -35,7 +37,7 @@ def cloud(x: Floats, y: Floats, name: str, colour: str = BLUE) -> Trace:
     trace = markers(
         x[rows[::every]],
         y[rows[::every]],
-        name + f" (1 in {every})" * (every > 1),
+        _("{name} (1 in {every})", name=name, every=every) if every > 1 else name,
         colour,
         6 if rows.size < 300 else 4,
     )
@@ -53,7 +55,7 @@ def residual_figures(table: Table, item: Any, title: str) -> list[Figure]:
     suffix = item.residuals.column_suffix
     total, within = column(table, f"residual{suffix}"), column(table, f"within{suffix}")
     distance_km, magnitude = plottable_km(column(table, "distance_km")), column(table, "magnitude")
-    y = axis(f"Observed less predicted{_unit(item)}", zeroline=True, zerolinecolor=INK)
+    y = axis(_("Observed less predicted") + residual_unit(item), zeroline=True, zerolinecolor=INK)
     drawn = []
     # A fit's terms are its own, so they are taken out. A scored model is shown as it would be used.
     split = hasattr(item, "coefficients") and np.isfinite(within).any()
@@ -63,35 +65,41 @@ def residual_figures(table: Table, item: Any, title: str) -> list[Figure]:
             cloud(
                 distance_km,
                 values,
-                "Less event and station terms"
+                _("Less event and station terms")
                 if split and item.station_terms
-                else "Less event terms"
+                else _("Less event terms")
                 if split
-                else "Observations",
+                else _("Observations"),
             ),
             _binned(distance_km, values),
         ]
         drawn.append(
             figure(
-                f"{title}: residuals against distance",
+                _("{model}: residuals against distance", model=title),
                 traces,
-                axis("Distance (km)", log=True),
+                axis(_("Distance (km)"), log=True),
                 y,
                 legend=legend_below(),
             )
         )
     if np.isfinite(magnitude + total).any():
-        traces = [cloud(magnitude, total, "Observations", GREY), *_event_means(table, magnitude, total)]
+        traces = [cloud(magnitude, total, _("Observations"), GREY), *_event_means(table, magnitude, total)]
         drawn.append(
             figure(
-                f"{title}: residuals against magnitude", traces, axis("Magnitude"), y, legend=legend_below()
+                _("{model}: residuals against magnitude", model=title),
+                traces,
+                axis(_("Magnitude")),
+                y,
+                legend=legend_below(),
             )
         )
     return drawn
 
 
-def _unit(item: Any) -> str:
-    return {"group_delay": " (s)", "jma_intensity": " (intensity)"}.get(item.measure, " (log10)")
+def residual_unit(item: Any) -> str:
+    return {"group_delay": " (s)", "jma_intensity": f" ({word('jma_intensity')})"}.get(
+        item.measure, " (log10)"
+    )
 
 
 def _binned(distance_km: Floats, values: Floats) -> Trace:
@@ -100,7 +108,7 @@ def _binned(distance_km: Floats, values: Floats) -> Trace:
     bins = np.array_split(order, int(np.clip(order.size // 15, 1, 10)))
     means = [(np.median(distance_km[known][rows]), values[known][rows].mean()) for rows in bins]
     x, y = np.array(means).T
-    return line(x, y, "Mean by distance", VERMILION, 2) | {"mode": "lines+markers"}
+    return line(x, y, _("Mean by distance"), VERMILION, 2) | {"mode": "lines+markers"}
 
 
 def _event_means(table: Table, magnitude: Floats, total: Floats) -> list[Trace]:
@@ -110,4 +118,4 @@ def _event_means(table: Table, magnitude: Floats, total: Floats) -> list[Trace]:
         return []
     codes = np.unique(events[known], return_inverse=True)[1]
     x, y = (np.bincount(codes, values[known]) / np.bincount(codes) for values in (magnitude, total))
-    return [markers(x, y, "Mean of each earthquake", VERMILION, 9 if x.size < 50 else 6, "diamond")]
+    return [markers(x, y, _("Mean of each earthquake"), VERMILION, 9 if x.size < 50 else 6, "diamond")]

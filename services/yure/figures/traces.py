@@ -3,6 +3,8 @@
 import math
 
 from yure.figures.style import COLOURS, Figure, Trace, axis, line, stacked, thin
+from yure.figures.words import word
+from yure.language import _
 from yure.record import Floats, Record
 from yure.signal.integration import RAW_LOW_CUT_HZ, acceleration, usable_motion
 
@@ -14,7 +16,7 @@ def record_figure(record: Record, span_s: tuple[float, float] = (0, math.inf)) -
     shown = slice(max(start - 1, 0), end + 1)
 
     def trace(i: int, values: Floats, first: bool) -> Trace:
-        drawn = line(*thin(times[shown], values[shown]), names[i], COLOURS[i], 0.8, x_digits=9)
+        drawn = line(*thin(times[shown], values[shown]), word(names[i]), COLOURS[i], 0.8, x_digits=9)
         return drawn | {"legendgroup": names[i], "showlegend": first, "legendrank": i}
 
     def three(i: int) -> list[Trace]:  # one component at a time, which matters for hours of samples
@@ -25,8 +27,8 @@ def record_figure(record: Record, span_s: tuple[float, float] = (0, math.inf)) -
     order = sorted(range(len(names)), key=lambda i: names[i] != "ud")  # the vertical lies underneath
     if record.quantity == "counts":
         counts = [trace(i, record.components[i].samples, True) for i in order]
-        return stacked(record.name, [(axis("Counts"), counts)], axis("Time (s)"), 240)
-    titles = ("Acceleration (gal)", "Velocity (cm/s)", "Displacement (cm)")
+        return stacked(record.name, [(axis(_("Counts")), counts)], axis(_("Time (s)")), 240)
+    titles = (_("Acceleration (gal)"), _("Velocity (cm/s)"), _("Displacement (cm)"))
     panels = [(axis(title), traces) for title, *traces in zip(titles, *map(three, order), strict=True)]
-    filtered = f" (integrated above {RAW_LOW_CUT_HZ} Hz)" if record.raw else ""
-    return stacked(record.name + filtered, panels, axis("Time (s)"), 150)
+    filtered = _("{name} (integrated above {hz} Hz)", name=record.name, hz=RAW_LOW_CUT_HZ)
+    return stacked(filtered if record.raw else record.name, panels, axis(_("Time (s)")), 150)

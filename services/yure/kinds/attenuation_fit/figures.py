@@ -21,7 +21,9 @@ from yure.figures.style import (
     legend_below,
     line,
 )
+from yure.figures.words import ground_class_name, listed, word
 from yure.kinds.core.kind import StepView
+from yure.language import _
 from yure.table import Table
 
 _CLASS_COLOURS = {1: GREEN, 2: ORANGE, 3: PURPLE}
@@ -36,7 +38,7 @@ def figures(view: StepView) -> list[Figure]:
     relation = model.relations[0]
     plain = set(relation.form.variables) == {"magnitude", "distance_km"}
     drawn = [_against_distance(model, table, item) if plain else _against_predicted(relation, table, item)]
-    drawn += residual_figures(table, item, "Fit" + item.residuals.column_suffix)
+    drawn += residual_figures(table, item, _("Fit") + item.residuals.column_suffix)
     spectral = [i for i in view.items if i.model_id == item.model_id and i.period_s and not i.ground_class]
     if len(spectral) > 1:
         drawn.append(_scatter_by_period(sorted(spectral, key=lambda i: i.period_s)))
@@ -44,11 +46,13 @@ def figures(view: StepView) -> list[Figure]:
 
 
 def _title(measure: Measure) -> str:
-    return measure.title[0].upper() + measure.title[1:]
+    direction = measure.unit and word(measure.direction)
+    title = listed(word(measure.name), direction, measure.period_s and f"{measure.period_s:g} s")
+    return title[0].upper() + title[1:]
 
 
-def _axis(measure: Measure, word: str) -> dict[str, Any]:
-    return axis(word + (f" ({measure.unit})" if measure.unit else ""), log=measure.logarithmic)
+def _axis(measure: Measure, title: str) -> dict[str, Any]:
+    return axis(title + (f" ({measure.unit})" if measure.unit else ""), log=measure.logarithmic)
 
 
 def _against_distance(model: AttenuationModel, table: Table, item: Any) -> Figure:
@@ -67,10 +71,11 @@ def _against_distance(model: AttenuationModel, table: Table, item: Any) -> Figur
     scenario: dict[str, Any] = {"magnitude": magnitude, "distance_km": km}
     fit = relation.predict(scenario, probability=item.band.probability)
     assert fit.lower is not None and fit.upper is not None
+    scaled = _("Observed, scaled to M {magnitude:g}", magnitude=magnitude)
     traces = [
-        band(km, fit.lower, fit.upper, f"{item.band.probability:.0%} band"),
-        cloud(distance_km, moved, "Observed" + f", scaled to M {magnitude:g}" * bool(np.ptp(magnitudes))),
-        line(km, fit.median, "Fit", INK, 2.5),
+        band(km, fit.lower, fit.upper, _("{share:.0%} band", share=item.band.probability)),
+        cloud(distance_km, moved, scaled if np.ptp(magnitudes) else _("Observed")),
+        line(km, fit.median, _("Fit"), INK, 2.5),
     ]
     for other in model.relations[1:]:
         if other.ground_class and other.measure == measure:
@@ -78,7 +83,7 @@ def _against_distance(model: AttenuationModel, table: Table, item: Any) -> Figur
                 line(
                     km,
                     other.predict(scenario).median,
-                    f"Fit, {other.label}",
+                    listed(_("Fit"), ground_class_name(other.ground_class)),
                     _CLASS_COLOURS[other.ground_class],
                     2,
                 )
@@ -89,16 +94,16 @@ def _against_distance(model: AttenuationModel, table: Table, item: Any) -> Figur
             line(
                 km,
                 code.predict(scenario).median,
-                f"JRA 1990, {code.label}",
+                listed(_("JRA 1990"), ground_class_name(score.ground_class)),
                 _CLASS_COLOURS[score.ground_class],
                 dash="dash",
             )
         )
     x, y = (
-        axis("Distance (km)", log=True),
-        _axis(measure, measure.name.upper() if len(measure.name) < 4 else "Value"),
+        axis(_("Distance (km)"), log=True),
+        _axis(measure, measure.name.upper() if len(measure.name) < 4 else _("Value")),
     )
-    return figure(f"{_title(measure)}, M {magnitude:g}", traces, x, y, legend=legend_below())
+    return figure(listed(_title(measure), f"M {magnitude:g}"), traces, x, y, legend=legend_below())
 
 
 def _against_predicted(relation: Relation, table: Table, item: Any) -> Figure:
@@ -106,22 +111,22 @@ def _against_predicted(relation: Relation, table: Table, item: Any) -> Figure:
     observed = column(table, f"observed{suffix}")
     predicted = measure.from_scale(measure.to_scale(observed) - column(table, f"residual{suffix}"))
     ends = [np.nanmin([observed, predicted]), np.nanmax([observed, predicted])]
-    traces = [cloud(predicted, observed, "Observations"), line(ends, ends, "Equal", GREY)]
+    traces = [cloud(predicted, observed, _("Observations")), line(ends, ends, _("Equal"), GREY)]
     return figure(
         _title(measure),
         traces,
-        _axis(measure, "Predicted"),
-        _axis(measure, "Observed"),
+        _axis(measure, _("Predicted")),
+        _axis(measure, _("Observed")),
         legend=legend_below(),
     )
 
 
 def _scatter_by_period(items: Sequence[Any]) -> Figure:
     names = {
-        "sigma": "Total σ",
-        "tau": "Between events τ",
-        "phi_s2s": "Between stations φ_S2S",
-        "phi": "Remaining φ",
+        "sigma": _("Total σ"),
+        "tau": _("Between events τ"),
+        "phi_s2s": _("Between stations φ_S2S"),
+        "phi": _("Remaining φ"),
     }
     traces = [
         line([i.period_s for i in items], [getattr(i, field) for i in items], name, colour, 2)
@@ -129,5 +134,5 @@ def _scatter_by_period(items: Sequence[Any]) -> Figure:
         for (field, name), colour in zip(names.items(), COLOURS, strict=False)
         if getattr(items[0], field) is not None
     ]
-    y = axis("Standard deviation (log10)", rangemode="tozero")
-    return figure("Scatter by period", traces, axis("Period (s)", log=True), y, legend=legend_below())
+    y = axis(_("Standard deviation (log10)"), rangemode="tozero")
+    return figure(_("Scatter by period"), traces, axis(_("Period (s)"), log=True), y, legend=legend_below())

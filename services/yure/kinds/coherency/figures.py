@@ -1,7 +1,9 @@
 """An array's coherency against frequency, with the fitted model."""
 
 from yure.figures.style import COLOURS, GREY, MOST_DRAWN, Figure, axis, figure, line, markers
+from yure.figures.words import word
 from yure.kinds.core.kind import StepView
+from yure.language import _
 
 
 def figures(view: StepView) -> list[Figure]:
@@ -16,12 +18,20 @@ def figures(view: StepView) -> list[Figure]:
                 line(hz, curves.lagged, "", colour, 1, "dot") | group,
             ]
         traces += [
-            markers([float("nan")], [0], "Plane-wave", GREY, 5),
-            line([float("nan")], [0], "Fitted", GREY, 2),
-            line([float("nan")], [0], "Lagged", GREY, 1, "dot"),
-            line(hz, item.noise_floor, "Noise floor of lagged", GREY, 1, "dash"),
+            markers([float("nan")], [0], _("Plane-wave"), GREY, 5),
+            line([float("nan")], [0], _("Fitted"), GREY, 2),
+            line([float("nan")], [0], _("Lagged"), GREY, 1, "dot"),
+            line(hz, item.noise_floor, _("Noise floor of lagged"), GREY, 1, "dash"),
         ]
-        wave = f"{item.apparent_velocity_m_s:,.0f} m/s towards {item.propagation_azimuth_deg:.0f}°"
-        title = f"Coherency of {item.component} at {item.stations} stations; the wave goes at {wave}"
-        drawn.append(figure(title, traces, axis("Frequency (Hz)"), axis("Coherency", range=[-0.2, 1.02])))
+        title = _(
+            "Coherency of {component} at {count} stations; "
+            "the wave goes at {speed:,.0f} m/s towards {azimuth:.0f}°",
+            component=word(item.component),
+            count=item.stations,
+            speed=item.apparent_velocity_m_s,
+            azimuth=item.propagation_azimuth_deg,
+        )
+        drawn.append(
+            figure(title, traces, axis(_("Frequency (Hz)")), axis(_("Coherency"), range=[-0.2, 1.02]))
+        )
     return drawn

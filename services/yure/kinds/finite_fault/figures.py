@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from yure.figures.faults import MOST_LABELLED, spectra_beside_model
+from yure.figures.faults import MOST_LABELLED, from_the_fault, spectra_beside_model
 from yure.figures.style import (
     BLUE,
     GREY,
@@ -24,8 +24,10 @@ from yure.figures.style import (
     text,
 )
 from yure.figures.traces import record_figure
+from yure.figures.words import listed, word
 from yure.finite_fault import Rectangle, Site
 from yure.kinds.core.kind import StepView
+from yure.language import _
 from yure.record import Floats
 
 _ASPERITY = "rgba(213,94,0,0.35)"
@@ -43,7 +45,7 @@ def figures(view: StepView) -> list[Figure]:
     items, summary = list(first_case.values()), view.summary
     nearest_first = sorted(by_site.values(), key=lambda own: own[0].rupture_distance_km)
     ranks = np.unique(np.linspace(0, len(by_site) - 1, MOST_DRAWN).round().astype(int))
-    scenario = f"Mw {summary.moment_magnitude:.1f} {summary.earthquake_type}"
+    scenario = f"Mw {summary.moment_magnitude:.1f} {word(summary.earthquake_type)}"
     drawn = [_spectra(scenario, nearest_first[rank]) for rank in ranks]
     if len(by_site) > MOST_DRAWN:
         drawn.append(_over_model(items))
@@ -57,10 +59,10 @@ def figures(view: StepView) -> list[Figure]:
 
 def _spectra(scenario: str, items: Sequence[Any]) -> Figure:
     item = items[0]
-    where = f"{item.rupture_distance_km:.3g} km from the fault"
-    ground = f"Vs30 {item.vs30_m_s:g} m/s" if item.vs30_m_s else "own ground"
+    where = from_the_fault(item.rupture_distance_km)
+    ground = f"Vs30 {item.vs30_m_s:g} m/s" if item.vs30_m_s else _("own ground")
     name = "" if item.site.endswith(" km") else f"{item.site}: "
-    return spectra_beside_model(f"{name}{scenario}, {where}, {ground}", [item.spectrum for item in items])
+    return spectra_beside_model(listed(name + scenario, where, ground), [item.spectrum for item in items])
 
 
 def _over_model(items: Sequence[Any]) -> Figure:
@@ -68,24 +70,23 @@ def _over_model(items: Sequence[Any]) -> Figure:
     logs = np.log([np.divide(item.spectrum.motion_gal, item.spectrum.model_gal) for item in items])
     low, middle, high = np.exp(np.percentile(logs, [16, 50, 84], axis=0))
     traces = [
-        band(periods_s, 1 / factor, factor, "The model's ±1σ"),
+        band(periods_s, 1 / factor, factor, _("The model's ±1σ")),
         line(periods_s, np.ones(len(periods_s)), "", INK, 1, "dash"),
-        line(periods_s, middle, f"Median of {len(items)} motions", VERMILION, 2.5),
-        line(periods_s, low, "16% and 84%", VERMILION, 1, "dot"),
+        line(periods_s, middle, _("Median of {count} motions", count=len(items)), VERMILION, 2.5),
+        line(periods_s, low, _("16% and 84%"), VERMILION, 1, "dot"),
         line(periods_s, high, "", VERMILION, 1, "dot"),
     ]
-    title = "The sites' spectra over Morikawa and Fujiwara's median"
-    return figure(title, traces, axis("Period (s)", log=True), axis("Ratio", log=True), legend=legend_below())
+    title = _("The sites' spectra over Morikawa and Fujiwara's median")
+    return figure(
+        title, traces, axis(_("Period (s)"), log=True), axis(_("Ratio"), log=True), legend=legend_below()
+    )
 
 
-def _outlines(summary: Any) -> list[tuple[str, Floats]]:
+def _outlines(summary: Any) -> list[Floats]:
     """The fault's and each patch's, along strike and down dip."""
     sides = np.array([summary.fault["length_km"], summary.fault["width_km"]])
-    return [("Fault", _CORNERS * sides + [0, sides[1] / 2])] + [
-        (
-            patch.name,
-            _CORNERS * [patch.length_km, patch.width_km] + [patch.along_strike_km, patch.down_dip_km],
-        )
+    return [_CORNERS * sides + [0, sides[1] / 2]] + [
+        _CORNERS * [patch.length_km, patch.width_km] + [patch.along_strike_km, patch.down_dip_km]
         for patch in summary.patches
         if patch.name != "Background"
     ]
@@ -93,7 +94,7 @@ def _outlines(summary: Any) -> list[tuple[str, Floats]]:
 
 def _shapes(outlines: Sequence[Floats], patches: str, width: float) -> list[Trace]:
     return [
-        line(x, y, "Fault" if i == 0 else patches * (i == 1), VERMILION if i else BLUE, width if i else 1)
+        line(x, y, _("Fault") if i == 0 else patches * (i == 1), VERMILION if i else BLUE, width if i else 1)
         | {"fill": "toself", "fillcolor": _ASPERITY if i else SHADE}
         for i, (x, y) in enumerate(outline.T for outline in outlines)
     ]
@@ -106,7 +107,7 @@ def _starts(items: Sequence[Any]) -> Floats:
 
 
 def _patches_word(summary: Any) -> str:
-    return "Asperities" if summary.patches[-1].name == "Background" else "Patches"
+    return _("Asperities") if summary.patches[-1].name == "Background" else _("Patches")
 
 
 def _plan(summary: Any, items: Sequence[Any]) -> Figure:
@@ -115,9 +116,9 @@ def _plan(summary: Any, items: Sequence[Any]) -> Figure:
     def east_north(on_fault: Floats) -> Floats:
         return fault.points_km(*on_fault.T)[:, 1::-1]
 
-    outlines = [east_north(outline) for _, outline in _outlines(summary)]
+    outlines = [east_north(outline) for outline in _outlines(summary)]
     places = {(item.distance_km, item.azimuth_deg): item.site for item in items}
-    north, east, _ = np.array([Site(*place).position_km for place in places]).T
+    north, east = np.array([Site(*place).position_km for place in places]).T[:2]
     labelled = len(set(places.values())) == len(places) <= MOST_LABELLED
     labels = {
         "text": list(map(text, places.values())),
@@ -126,16 +127,16 @@ def _plan(summary: Any, items: Sequence[Any]) -> Figure:
     }
     starts = east_north(_starts(items))
     traces = [
-        line(outlines[0][:2, 0], outlines[0][:2, 1], "Its upper edge", BLUE, 3),
+        line(outlines[0][:2, 0], outlines[0][:2, 1], _("Its upper edge"), BLUE, 3),
         *_shapes(outlines, _patches_word(summary), 6 if fault.dip_deg > 85 else 1),
-        markers(starts[:, 0], starts[:, 1], "Where rupture starts", INK, 12, "star"),
-        markers(east, north, "Sites", INK if labelled else GREY, 7 if len(places) < 100 else 4)
+        markers(starts[:, 0], starts[:, 1], _("Where rupture starts"), INK, 12, "star"),
+        markers(east, north, _("Sites"), INK if labelled else GREY, 7 if len(places) < 100 else 4)
         | labels
         | {"mode": "markers" + "+text" * labelled},
     ]
     traces[:2] = traces[1::-1]
-    y = axis("North (km)", scaleanchor="x")
-    return figure("The fault and the sites", traces, axis("East (km)"), y, 520, legend=legend_below())
+    y = axis(_("North (km)"), scaleanchor="x")
+    return figure(_("The fault and the sites"), traces, axis(_("East (km)")), y, 520, legend=legend_below())
 
 
 def _face(summary: Any, items: Sequence[Any]) -> Figure:
@@ -146,11 +147,15 @@ def _face(summary: Any, items: Sequence[Any]) -> Figure:
         "textfont": {"size": 11},
     }
     traces = [
-        *_shapes([outline for _, outline in _outlines(summary)], _patches_word(summary), 1),
+        *_shapes(_outlines(summary), _patches_word(summary), 1),
         markers([p.along_strike_km for p in patches], [p.down_dip_km for p in patches]) | words,
-        markers(starts[:, 0], starts[:, 1], "Where rupture starts", INK, 12, "star"),
+        markers(starts[:, 0], starts[:, 1], _("Where rupture starts"), INK, 12, "star"),
     ]
-    y = axis("Down dip (km)", scaleanchor="x", autorange="reversed")
+    y = axis(_("Down dip (km)"), scaleanchor="x", autorange="reversed")
     return figure(
-        "The fault's face, with slip and stress", traces, axis("Along strike (km)"), y, legend=legend_below()
+        _("The fault's face, with slip and stress"),
+        traces,
+        axis(_("Along strike (km)")),
+        y,
+        legend=legend_below(),
     )

@@ -9,7 +9,9 @@ from yure.figures.style import (
     Figure,
     line,
 )
+from yure.figures.words import word
 from yure.kinds.core.kind import StepView
+from yure.language import _
 from yure.phase import record_window, running_spectrum
 from yure.phase.delay import BAND_CENTRES_HZ, RUNNING_HZ
 
@@ -22,14 +24,14 @@ def figures(view: StepView) -> list[Figure]:
     curves: list[Curve]
     if len(items) <= len(COLOURS):
         curves = [
-            (f"{item.name} {name}", colour, found.band_mean_s, found.band_std_s)
+            (f"{item.name} {word(name)}", colour, found.band_mean_s, found.band_std_s)
             for item, (name, found), colour in zip(items, firsts, COLOURS, strict=False)
         ]
     else:
-        curves = [("", GREY, found.band_mean_s, found.band_std_s) for _, found in firsts]
+        curves = [("", GREY, found.band_mean_s, found.band_std_s) for _name, found in firsts]
         mean_s, std_s = np.median([curve[2:] for curve in curves], axis=0)
-        curves.append((f"Median of {len(items)} records", COLOURS[0], mean_s, std_s))
-    drawn = [delays_by_band("Group delay by band", curves)]
+        curves.append((_("Median of {count} records", count=len(items)), COLOURS[0], mean_s, std_s))
+    drawn = [delays_by_band(_("Group delay by band"), curves)]
 
     name, found = firsts[0]
     record = view.store.record(items[0].record_id)
@@ -38,10 +40,14 @@ def figures(view: StepView) -> list[Figure]:
     if record.quantity != "counts":
         running = running_spectrum(window.samples, window.time_step_s, times_s, RUNNING_HZ)
         drawn.append(
-            running_figure(f"Running spectrum and mean delay: {record.name} {name}", times_s, running)
+            running_figure(
+                _("Running spectrum and mean delay: {name}", name=f"{record.name} {word(name)}"),
+                times_s,
+                running,
+            )
         )
         drawn[-1]["data"].append(
-            line(found.band_mean_s, BAND_CENTRES_HZ, "", "white", 2) | {"name": "Mean delay"}
+            line(found.band_mean_s, BAND_CENTRES_HZ, "", "white", 2) | {"name": _("Mean delay")}
         )
     pairs = [
         (c.mean_s, c.std_s) for item in view.items for name, c in item.components.items() if name != "ud"

@@ -17,6 +17,7 @@ from yure.figures.style import (
     text,
 )
 from yure.kinds.core.kind import StepView
+from yure.language import _
 from yure.phase import NAKAO, GroupDelayModel
 from yure.phase.delay import BAND_CENTRES_HZ
 
@@ -41,22 +42,33 @@ def figures(view: StepView) -> list[Figure]:
     m, x, d = scenarios[:, :, None]
     fitted_s = relation.mean_s(m, x, d, BAND_CENTRES_HZ).mean(axis=1)
     ends = [0, max(mean_s.max(), fitted_s.max())]
-    traces = [markers(mean_s, fitted_s, "Horizontal components"), line(ends, ends, "Equal", GREY)]
+    traces = [markers(mean_s, fitted_s, _("Horizontal components")), line(ends, ends, _("Equal"), GREY)]
     drawn = [
         figure(
-            "Mean delay, 0.2-10 Hz", traces, axis("Measured (s)"), axis("Model (s)"), legend=legend_below()
+            _("Mean delay, 0.2-10 Hz"),
+            traces,
+            axis(_("Measured (s)")),
+            axis(_("Model (s)")),
+            legend=legend_below(),
         ),
         spread_against_mean(mean_s, column(table, "std_s"), item.spread),
     ]
 
     magnitude, distance_km, depth_km = np.median(scenarios, axis=1)
     curves: list[Curve] = []
-    for name, colour, each in (("Fit", BLUE, relation), ("Nakao and others", VERMILION, NAKAO.relation())):
+    for name, colour, each in (
+        (_("Fit"), BLUE, relation),
+        (_("Nakao and others"), VERMILION, NAKAO.relation()),
+    ):
         band_s = each.mean_s(magnitude, distance_km, depth_km, BAND_CENTRES_HZ)
         curves.append(
             (name, colour, band_s.tolist(), (each.spread.alpha * band_s + each.spread.beta_s).tolist())
         )
-    drawn.append(delays_by_band(f"The model at M {magnitude:.1f} and {distance_km:.0f} km", curves))
+    drawn.append(
+        delays_by_band(
+            _("The model at M {magnitude:.1f} and {km:.0f} km", magnitude=magnitude, km=distance_km), curves
+        )
+    )
 
     if best := [form for form in item.mean_forms if form.aic is not None][:10][::-1]:
         names = [
@@ -69,6 +81,6 @@ def figures(view: StepView) -> list[Figure]:
             "textposition": "middle right",
         }
         widest = max(best[0].aic - best[-1].aic, 1)
-        x = axis("AIC above the best", range=[-0.05 * widest, 1.2 * widest])
-        drawn.append(figure("The best forms of the mean", [points], x, axis("", type="category")))
+        x = axis(_("AIC above the best"), range=[-0.05 * widest, 1.2 * widest])
+        drawn.append(figure(_("The best forms of the mean"), [points], x, axis("", type="category")))
     return drawn

@@ -12,8 +12,10 @@ from yure.figures.style import (
     figure,
     line,
 )
+from yure.figures.words import word
 from yure.kinds.core.kind import StepView, Store
 from yure.kinds.hv.results import HvItem
+from yure.language import _, ngettext
 from yure.site.hv.orbit import displacement_orbit
 
 
@@ -27,7 +29,7 @@ def figures(view: StepView) -> list[Figure]:
 def _curves(item: HvItem) -> Figure:
     periods = 1 / np.array(item.frequency_hz)
     each = item.earthquakes[:MOST_OVERLAID] if item.earthquake_count > 1 else []
-    traces = grouped_in_legend([line(periods, one.ratio, "Earthquakes", GREY, 0.7) for one in each])
+    traces = grouped_in_legend([line(periods, one.ratio, _("Earthquakes"), GREY, 0.7) for one in each])
     traces += hv_traces(item, [item.short_period_peak, item.long_period_peak], by_period=True)
     shade = {
         "type": "rect",
@@ -39,12 +41,16 @@ def _curves(item: HvItem) -> Figure:
     }
     noisy = [
         shade
-        | {"x0": 1 / high, "x1": 1 / low, "layer": "below", "name": "In the noise", "showlegend": i == 0}
+        | {"x0": 1 / high, "x1": 1 / low, "layer": "below", "name": _("In the noise"), "showlegend": i == 0}
         for i, (low, high) in enumerate(item.noisy_ranges_hz)
     ]
-    count = f"{item.earthquake_count} earthquake{'s' * (item.earthquake_count > 1)}"
-    title = f"H/V at {item.label}, {count}"
-    return figure(title, traces, axis("Period (s)", log=True), axis("H/V", log=True), shapes=noisy)
+    title = ngettext(
+        "H/V at {station}, {count} earthquake",
+        "H/V at {station}, {count} earthquakes",
+        item.earthquake_count,
+        station=item.label,
+    )
+    return figure(title, traces, axis(_("Period (s)"), log=True), axis("H/V", log=True), shapes=noisy)
 
 
 def _orbits(item: HvItem, store: Store) -> list[Figure]:
@@ -58,13 +64,22 @@ def _orbits(item: HvItem, store: Store) -> list[Figure]:
         north, east = orbit.north_cm, orbit.east_cm
         oriented &= orbit.azimuth_deg is not None
         every = max(north.size // 2500, 1)
-        peaks = ", ".join(f"{name} {gal:.4g}" for name, gal in (one.pga_gal or {}).items())
+        peaks = ", ".join(f"{word(name)} {gal:.4g}" for name, gal in (one.pga_gal or {}).items())
         traces.append(
             line(east[::every], north[::every], f"{one.event or one.name} ({peaks} gal)", colour, 0.8)
         )
     if not traces:
         return []
-    x = axis("East (cm)" if oriented else "Second horizontal (cm)")
-    y = axis("North (cm)" if oriented else "First horizontal (cm)", scaleanchor="x")
+    x = axis(_("East (cm)") if oriented else _("Second horizontal (cm)"))
+    y = axis(_("North (cm)") if oriented else _("First horizontal (cm)"), scaleanchor="x")
     legend = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"}
-    return [figure(f"Displacement orbit at {item.label}", traces, x, y, showlegend=True, legend=legend)]
+    return [
+        figure(
+            _("Displacement orbit at {station}", station=item.label),
+            traces,
+            x,
+            y,
+            showlegend=True,
+            legend=legend,
+        )
+    ]

@@ -5,6 +5,7 @@ from itertools import cycle
 from yure.figures.style import COLOURS, MOST_DRAWN, Figure, axis, figure, markers, text
 from yure.kinds.core.kind import StepView, first_records
 from yure.kinds.import_records.results import ImportedRecord
+from yure.language import _
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 _MOST_NAMED = 12  # earthquakes in the legend
@@ -17,7 +18,7 @@ def _horizontal_gal(item: ImportedRecord) -> float:
 def _peaks(items: list[ImportedRecord]) -> Figure:
     by_event: dict[str, list[ImportedRecord]] = {}
     for item in items:
-        by_event.setdefault(item.event or "Unnamed earthquake", []).append(item)
+        by_event.setdefault(item.event or _("Unnamed earthquake"), []).append(item)
     drawn = []
     for (event, own), colour, symbol in zip(by_event.items(), cycle(COLOURS), cycle(_SYMBOLS)):
         name = event if len(by_event) <= _MOST_NAMED else ""
@@ -26,10 +27,10 @@ def _peaks(items: list[ImportedRecord]) -> Figure:
         )
         drawn.append(points | {"text": [text(item.name) for item in own]})
     return figure(
-        "Peak acceleration at the surface",
+        _("Peak acceleration at the surface"),
         drawn,
-        axis("Epicentral distance (km)", log=True),
-        axis("Larger horizontal peak (gal)", log=True),
+        axis(_("Epicentral distance (km)"), log=True),
+        axis(_("Larger horizontal peak (gal)"), log=True),
     )
 
 

@@ -6,8 +6,10 @@ from itertools import cycle
 import numpy as np
 
 from yure.figures.style import COLOURS, INK, MOST_DRAWN, Figure, Trace, axis, figure, line, markers
+from yure.figures.words import listed, word
 from yure.kinds.core.kind import StepView
 from yure.kinds.inelastic_spectrum.results import InelasticItem
+from yure.language import _
 
 _MOST_OVERLAID = 6
 _DASHES = ("solid", "dash", "dot")
@@ -16,34 +18,37 @@ _DASHES = ("solid", "dash", "dot")
 def figures(view: StepView) -> list[Figure]:
     parameters, first = view.parameters, view.items[0]
     if (ductility := parameters.ductility) is not None:
-        asked = f"ductility {ductility:g}"
-        rules = {"Equal energy, √(2μ − 1)": math.sqrt(2 * ductility - 1), "Equal displacement, μ": ductility}
+        asked = _("ductility {value:g}", value=ductility)
+        rules = {
+            _("Equal energy, √(2μ − 1)"): math.sqrt(2 * ductility - 1),
+            _("Equal displacement, μ"): ductility,
+        }
         panels = [
-            ("Required strength", "yield_coefficient", "Yield coefficient", True, {}),
-            ("Strength ratio", "strength_ratio", "Elastic force / yield force", False, rules),
+            (_("Required strength"), "yield_coefficient", _("Yield coefficient"), True, {}),
+            (_("Strength ratio"), "strength_ratio", _("Elastic force / yield force"), False, rules),
         ]
     else:
         asked = (
-            f"yield coefficient {parameters.yield_coefficient:g}"
+            _("yield coefficient {value:g}", value=parameters.yield_coefficient)
             if parameters.yield_coefficient
             else f"R = {parameters.strength_ratio:g}"
         )
         panels = [
-            ("Ductility", "ductility", "Peak / yield displacement", True, {"Yield": 1}),
+            (_("Ductility"), "ductility", _("Peak / yield displacement"), True, {_("Yield"): 1}),
             (
-                "Peak displacement",
+                _("Peak displacement"),
                 "displacement_ratio",
-                "Inelastic / elastic",
+                _("Inelastic / elastic"),
                 False,
-                {"Equal displacement": 1},
+                {_("Equal displacement"): 1},
             ),
         ]
     panels += [
-        ("Residual displacement", "residual_displacement_cm", "Residual displacement (cm)", False, {}),
+        (_("Residual displacement"), "residual_displacement_cm", _("Residual displacement (cm)"), False, {}),
         (
-            "Hysteretic energy",
+            _("Hysteretic energy"),
             "cumulative_ductility",
-            "Energy / (yield force × yield displacement)",
+            _("Energy / (yield force × yield displacement)"),
             False,
             {},
         ),
@@ -51,13 +56,13 @@ def figures(view: StepView) -> list[Figure]:
     ends = [min(first.periods_s), max(first.periods_s)]
     drawn = [
         figure(
-            f"{title}: {first.hysteresis}, {asked}",
+            f"{title}: {listed(word(first.hysteresis), asked)}",
             _curves(view, field)
             + [
                 line(ends, [y, y], name, INK, 1, dash)
                 for (name, y), dash in zip(levels.items(), ("dashdot", "dot"), strict=False)
             ],
-            axis("Period (s)", log=True),
+            axis(_("Period (s)"), log=True),
             axis(label, log=log) if log else axis(label, rangemode="tozero"),
             showlegend=True,
         )
@@ -74,22 +79,22 @@ def _curves(view: StepView, field: str) -> list[Trace]:
         order = np.argsort(item.periods_s)
         for (name, values), dash in zip(getattr(item, field).items(), _DASHES, strict=False):
             periods, sizes = np.take(item.periods_s, order), np.abs(values)[order]
-            traces.append(line(periods, sizes, f"{item.name} {name}", colour, 1.3, dash))
+            traces.append(line(periods, sizes, f"{item.name} {word(name)}", colour, 1.3, dash))
     return traces
 
 
 def _loops(item: InelasticItem) -> Figure:
     loops = item.loops or {}
     traces = [
-        line(loop.displacement_cm, loop.force_coefficient, name, colour, 1)
+        line(loop.displacement_cm, loop.force_coefficient, word(name), colour, 1)
         for (name, loop), colour in zip(loops.items(), COLOURS, strict=False)
     ]
-    title = f"{item.name}: loops at {next(iter(loops.values())).period_s:g} s"
+    title = _("{name}: loops at {period:g} s", name=item.name, period=next(iter(loops.values())).period_s)
     return figure(
         title,
         traces,
-        axis("Displacement (cm)", zeroline=True),
-        axis("Force / weight", zeroline=True),
+        axis(_("Displacement (cm)"), zeroline=True),
+        axis(_("Force / weight"), zeroline=True),
         showlegend=True,
     )
 
@@ -106,5 +111,9 @@ def _one_period(view: StepView) -> Figure:
         )
         for item, colour in zip(view.items[:_MOST_OVERLAID], cycle(COLOURS))
     ]
-    x, y = (axis(label, rangemode="tozero") for label in ("Peak displacement (cm)", "Yield coefficient"))
-    return figure(f"The oscillator of {view.items[0].periods_s[0]:g} s", traces, x, y, showlegend=True)
+    x, y = (
+        axis(label, rangemode="tozero") for label in (_("Peak displacement (cm)"), _("Yield coefficient"))
+    )
+    return figure(
+        _("The oscillator of {period:g} s", period=view.items[0].periods_s[0]), traces, x, y, showlegend=True
+    )

@@ -17,15 +17,17 @@ from yure.figures.style import (
     figure,
     line,
 )
+from yure.figures.words import word
 from yure.kinds.core.kind import StepView
 from yure.kinds.measures.results import MeasuresItem
+from yure.language import N_, _
 
 _TITLES = {
-    "psa_gal": "Pseudo-acceleration (gal)",
-    "sa_gal": "Absolute acceleration (gal)",
-    "psv_cm_s": "Pseudo-velocity (cm/s)",
-    "sv_cm_s": "Relative velocity (cm/s)",
-    "sd_cm": "Relative displacement (cm)",
+    "psa_gal": N_("Pseudo-acceleration (gal)"),
+    "sa_gal": N_("Absolute acceleration (gal)"),
+    "psv_cm_s": N_("Pseudo-velocity (cm/s)"),
+    "sv_cm_s": N_("Relative velocity (cm/s)"),
+    "sd_cm": N_("Spectral displacement (cm)"),
 }
 _ROTATED = {"rotd50": ("RotD50", INK, 2, "solid"), "rotd100": ("RotD100", INK, 1, "dot")}
 _MOST_OVERLAID = 60
@@ -36,15 +38,17 @@ def figures(view: StepView) -> list[Figure]:
     drawn = _together(view.items, field) if field else []
     for item in view.items[:MOST_DRAWN]:
         if field and getattr(item, field):
-            title = f"{item.name}, {100 * item.damping:g}% damping"
+            title = _(
+                "Response spectra of {name}, {percent:g}% damping", name=item.name, percent=100 * item.damping
+            )
             drawn.append(
-                _by_direction(title, item.periods_s, getattr(item, field), "Period (s)", _TITLES[field])
+                _by_direction(title, item.periods_s, getattr(item, field), _("Period (s)"), _(_TITLES[field]))
             )
         if item.frequency_hz and item.fourier_cm_s:
-            title = f"{item.name}, Fourier spectra"
+            title = _("Fourier spectra of {name}", name=item.name)
             drawn.append(
                 _by_direction(
-                    title, item.frequency_hz, item.fourier_cm_s, "Frequency (Hz)", "Amplitude (cm/s)"
+                    title, item.frequency_hz, item.fourier_cm_s, _("Frequency (Hz)"), _("Amplitude (cm/s)")
                 )
             )
     return drawn
@@ -55,7 +59,9 @@ def _by_direction(
 ) -> Figure:
     order = np.argsort(x)
     traces = [
-        line(np.take(x, order), np.take(values, order), *_ROTATED.get(name, (name, colour, 1.2, "solid")))
+        line(
+            np.take(x, order), np.take(values, order), *_ROTATED.get(name, (word(name), colour, 1.2, "solid"))
+        )
         | ({"mode": "lines+markers"} if len(x) < 12 else {})
         for (name, values), colour in zip(curves.items(), COLOURS, strict=False)
     ]
@@ -74,10 +80,14 @@ def _together(items: Sequence[MeasuresItem], field: str) -> list[Figure]:
     periods, mean, spread = np.take(first.periods_s, order), logs.mean(axis=0), logs.std(axis=0, ddof=1)
     traces = [
         *grouped_in_legend(
-            [line(periods, np.exp(one), "Records", GREY, 0.6) for one in logs[:_MOST_OVERLAID]]
+            [line(periods, np.exp(one), _("Records"), GREY, 0.6) for one in logs[:_MOST_OVERLAID]]
         ),
         band(periods, np.exp(mean - spread), np.exp(mean + spread), "± 1 σ"),
-        line(periods, np.exp(mean), "Geometric mean", BLUE, 2.2),
+        line(periods, np.exp(mean), _("Geometric mean"), BLUE, 2.2),
     ]
-    title = f"{len(logs)} records, {100 * first.damping:g}% damping (RotD50 where there are two horizontals)"
-    return [figure(title, traces, axis("Period (s)", log=True), axis(_TITLES[field], log=True))]
+    title = _(
+        "Response spectra of {count} records, {percent:g}% damping (RotD50, or the one horizontal)",
+        count=len(logs),
+        percent=100 * first.damping,
+    )
+    return [figure(title, traces, axis(_("Period (s)"), log=True), axis(_(_TITLES[field]), log=True))]

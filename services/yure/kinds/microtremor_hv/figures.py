@@ -6,6 +6,7 @@ from yure.figures.curves import grouped_in_legend, hv_overview, hv_traces
 from yure.figures.style import BLUE, GREY, MOST_DRAWN, ORANGE, Figure, axis, figure, line, markers
 from yure.kinds.core.kind import StepView
 from yure.kinds.microtremor_hv.results import MicrotremorItem
+from yure.language import _
 from yure.site import microtremor_hv
 
 _MOST_WINDOWS = 40  # of the kept, and of the rejected
@@ -27,27 +28,39 @@ def _curves(item: MicrotremorItem, view: StepView) -> Figure:
     }
     ratios = microtremor_hv(view.store.record(record_id), frequency_hz, **settings).ratios
     traces = []
-    for name, colour, reasons in (("Windows", GREY, [None]), ("Rejected", ORANGE, ["outlier", "transient"])):
+    for name, colour, reasons in (
+        (_("Windows"), GREY, [None]),
+        (_("Rejected"), ORANGE, ["outlier", "transient"]),
+    ):
         chosen = [ratio for ratio, window in zip(ratios, windows, strict=True) if window.rejected in reasons]
         every = -(-len(chosen) // _MOST_WINDOWS) or 1
         traces += grouped_in_legend(
             [line(frequency_hz, ratio, name, colour, 0.5) for ratio in chosen[::every]]
         )
     traces += hv_traces(item, [item.peak], by_period=False)
-    title = f"Microtremor H/V at {item.label}, {item.window_count} windows"
-    return figure(title, traces, axis("Frequency (Hz)", log=True), axis("H/V", log=True))
+    title = _("Microtremor H/V at {station}, {count} windows", station=item.label, count=item.window_count)
+    return figure(title, traces, axis(_("Frequency (Hz)"), log=True), axis("H/V", log=True))
 
 
 def _peaks_in_time(item: MicrotremorItem) -> Figure:
     traces = []
-    for name, colour, symbol, kept in (("Kept", BLUE, "circle", True), ("Rejected", ORANGE, "x", False)):
+    for name, colour, symbol, kept in (
+        (_("Kept"), BLUE, "circle", True),
+        (_("Rejected"), ORANGE, "x", False),
+    ):
         points = [
             (number, window.peak_frequency_hz)
             for number, window in enumerate(item.windows, 1)
             if window.peak_frequency_hz and (window.rejected is None) == kept
         ]
         if points:
-            traces.append(markers([n for n, _ in points], [hz for _, hz in points], name, colour, 7, symbol))
+            traces.append(markers([p[0] for p in points], [p[1] for p in points], name, colour, 7, symbol))
     ends = np.log10([item.frequency_hz[0], item.frequency_hz[-1]]).tolist()
-    y = axis("Peak frequency (Hz)", log=True, range=ends)
-    return figure(f"Each window's peak at {item.label}", traces, axis("Window"), y, showlegend=True)
+    y = axis(_("Peak frequency (Hz)"), log=True, range=ends)
+    return figure(
+        _("Each window's peak at {station}", station=item.label),
+        traces,
+        axis(_("Window")),
+        y,
+        showlegend=True,
+    )

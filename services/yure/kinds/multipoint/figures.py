@@ -21,8 +21,10 @@ from yure.figures.style import (
     text,
     thin,
 )
+from yure.figures.words import listed, target_name, word
 from yure.kinds.core.kind import StepView
 from yure.kinds.multipoint.layout import support_layout
+from yure.language import _, ngettext, pgettext
 from yure.multipoint.supports import SupportLayout
 from yure.record import Floats
 from yure.signal.integration import acceleration, usable_motion
@@ -37,11 +39,22 @@ def figures(view: StepView) -> list[Figure]:
     records = [view.store.record(supports[i].record_id) for i in shown]
     name, names = records[0].component_names[0], [supports[i].support for i in shown]
     motions, time_s = [usable_motion(record, name) for record in records], records[0].times_s
-    wave = "" if supports[0].wave is None else f"wave {supports[0].wave}, "
-    which = f"{name}, {wave}realisation {supports[0].realisation}"
+    which = _which(name, supports[0])
     drawn = [
-        _stack(f"Acceleration, {which}", names, time_s, [m.acceleration_gal for m in motions], "gal"),
-        _stack(f"Displacement, {which}", names, time_s, [m.displacement_cm for m in motions], "cm"),
+        _stack(
+            _("Acceleration at the supports: {which}", which=which),
+            names,
+            time_s,
+            [m.acceleration_gal for m in motions],
+            "gal",
+        ),
+        _stack(
+            _("Displacement at the supports: {which}", which=which),
+            names,
+            time_s,
+            [m.displacement_cm for m in motions],
+            "cm",
+        ),
     ]
     layout = support_layout(view.parameters, view.store)
     firsts = [
@@ -51,8 +64,19 @@ def figures(view: StepView) -> list[Figure]:
     ]
     drawn += [_responses(view, layout, view.items[i : i + len(supports)]) for i in firsts[:MOST_DRAWN]]
     if len(view.parameters.supports) > 1:
-        drawn += [_relative(view.summary), _coherency(view.summary)]
+        drawn += [relative_figure(view.summary), _coherency(view.summary)]
     return drawn if any(view.parameters.targets) else [*drawn, _spectra(view.summary)]
+
+
+def which_run(wave: int | None, realisation: int) -> str:
+    """A wave is a given motion, and a realisation is one draw of the supports' motions from it."""
+    return listed(
+        wave is not None and _("wave {number}", number=wave), _("realisation {number}", number=realisation)
+    )
+
+
+def _which(component: str, item: Any) -> str:
+    return listed(word(component), which_run(item.wave, item.realisation))
 
 
 def _stack(title: str, names: Sequence[str], time_s: Floats, rows: list[Floats], unit: str) -> Figure:
@@ -66,18 +90,22 @@ def _stack(title: str, names: Sequence[str], time_s: Floats, rows: list[Floats],
     labels = [
         f"<b>{text(name)}</b><br>{abs(row).max():.4g} {unit}" for name, row in zip(names, rows, strict=True)
     ]
-    y = axis("Support, and its peak", tickvals=levels, ticktext=labels)
-    return figure(title, traces, axis("Time (s)"), y, max(300, 120 + 60 * len(rows)))
+    y = axis(_("Support, and its peak"), tickvals=levels, ticktext=labels)
+    return figure(title, traces, axis(_("Time (s)")), y, max(300, 120 + 60 * len(rows)))
 
 
-def _relative(summary: Any) -> Figure:
+def relative_figure(summary: Any) -> Figure:
     traces = []
     for widest, colour in zip(summary.relative_displacement, COLOURS, strict=False):
         pairs = [pair for pair in summary.neighbours if pair.component == widest.component]
         traces.append(
             {
                 "type": "bar",
-                "name": f"{widest.component} (any two supports: {widest.largest_cm:.3g} cm)",
+                "name": _(
+                    "{component} (any two supports: {cm:.3g} cm)",
+                    component=word(widest.component),
+                    cm=widest.largest_cm,
+                ),
                 "showlegend": True,
                 "x": [text("–".join(pair.supports)) for pair in pairs],
                 "y": [round(pair.largest_cm, 4) for pair in pairs],
@@ -86,14 +114,21 @@ def _relative(summary: Any) -> Figure:
         )
         passage = [pair.wave_passage_cm for pair in pairs]
         if None not in passage:  # results of the first release have none
-            bars = traces[-1] | {"y": numbers(passage), "name": f"{widest.component}, wave passage alone"}
+            bars = traces[-1] | {
+                "y": numbers(passage),
+                "name": _("{component}, wave passage alone", component=word(widest.component)),
+            }
             traces.append(bars | {"marker": {"color": "white", "line": {"color": colour, "width": 1.5}}})
     each = summary.curve_realisations or summary.realisations
-    counts = {"waves": summary.realisations // each, "realisations": each}
-    several = " by ".join(f"{count} {what}" for what, count in counts.items() if count > 1)
-    over = f", largest of {several}" * bool(several)
-    x, y = axis("Neighbouring supports", type="category"), axis("Peak relative displacement (cm)")
-    return figure(f"Relative displacement{over}", traces, x, y, legend={"orientation": "h", "y": -0.25})
+    waves = summary.realisations // each
+    counts = [_("{count} waves", count=waves)] * (waves > 1) + [_realisations(each)] * (each > 1)
+    title = (
+        _("Relative displacement, largest of {runs}", runs=" × ".join(counts))
+        if counts
+        else _("Relative displacement")
+    )
+    x, y = axis(_("Neighbouring supports"), type="category"), axis(_("Peak relative displacement (cm)"))
+    return figure(title, traces, x, y, legend={"orientation": "h", "y": -0.25})
 
 
 def _against(x: Any, achieved: Any, target: Any, name: str, colour: str) -> list[Trace]:
@@ -102,12 +137,17 @@ def _against(x: Any, achieved: Any, target: Any, name: str, colour: str) -> list
 
 
 def _where(summary: Any) -> str:
-    wave = "" if summary.wave is None else f" in wave {summary.wave}"
-    return wave + ", before each support's ground" * summary.under_grounds
+    wave = summary.wave is not None and _("wave {number}", number=summary.wave)
+    count = summary.curve_realisations or summary.realisations
+    return listed(wave, _realisations(count), summary.under_grounds and _("before each support's ground"))
+
+
+def _realisations(count: int) -> str:
+    return ngettext("{count} realisation", "{count} realisations", count)
 
 
 def _key() -> list[Trace]:
-    return [markers([np.nan], [1], "Achieved", GREY, 5), line([np.nan], [1], "Target", GREY)]
+    return [markers([np.nan], [1], _("Achieved"), GREY, 5), line([np.nan], [1], _("Target"), GREY)]
 
 
 def _coherency(summary: Any) -> Figure:
@@ -115,10 +155,9 @@ def _coherency(summary: Any) -> Figure:
     for curves, colour in zip(summary.coherency, COLOURS[1:], strict=False):
         name = f"{'–'.join(curves.supports)}, {curves.distance_m:,.0f} m"
         traces += _against(summary.frequency_hz, curves.achieved, curves.target, name, colour)
-    count = summary.curve_realisations or summary.realisations
-    title = f"Coherency{_where(summary)}, over {count} realisation{'s' * (count > 1)}"
-    y = axis("Coherency, less the wave's delay", range=[-0.3, 1.02])
-    return figure(title, traces + _key(), axis("Frequency (Hz)", log=True), y)
+    title = _("Coherency: {which}", which=_where(summary))
+    y = axis(_("Coherency, less the wave's delay"), range=[-0.3, 1.02])
+    return figure(title, traces + _key(), axis(_("Frequency (Hz)"), log=True), y)
 
 
 def _spectra(summary: Any) -> Figure:
@@ -127,8 +166,8 @@ def _spectra(summary: Any) -> Figure:
         traces += _against(
             summary.frequency_hz, curves.achieved_gal2_hz, curves.target_gal2_hz, curves.support, colour
         )
-    x, y = axis("Frequency (Hz)", log=True), axis("Power spectrum (gal²/Hz)", log=True)
-    return figure(f"Power spectra of acceleration{_where(summary)}", traces + _key(), x, y)
+    x, y = axis(_("Frequency (Hz)"), log=True), axis(_("Power spectrum (gal²/Hz)"), log=True)
+    return figure(_("Power spectra of acceleration: {which}", which=_where(summary)), traces + _key(), x, y)
 
 
 def _responses(view: StepView, layout: SupportLayout, items: Sequence[Any]) -> Figure:
@@ -151,17 +190,18 @@ def _responses(view: StepView, layout: SupportLayout, items: Sequence[Any]) -> F
 
     traces = []
     if id := items[0].given_record_id:
-        where = ", on bedrock" * (view.parameters.given_on == "bedrock")
-        traces.append(line(periods_s, spectrum(id), f"Given{where}", GREY, 3.5))
+        given = _("Given, on bedrock") if view.parameters.given_on == "bedrock" else pgettext("motion", "Given")
+        traces.append(line(periods_s, spectrum(id), given, GREY, 3.5))
     for n, i in enumerate(shown):
         style = COLOURS[n % len(COLOURS)], 1.2, ("solid", "dot", "dashdot", "longdash")[n // len(COLOURS)]
         traces.append(line(periods_s, spectrum(items[i].record_id), items[i].support, *style))
     for target, dash in zip(targets, cycle(("dash", "longdash", "dot"))):
         within_s = np.geomspace(*target.range_s, 150)
-        traces.append(line(within_s, target.spectrum(within_s), target.spectrum.name, INK, 1, dash))
-    wave = "" if items[0].wave is None else f", wave {items[0].wave}"
+        traces.append(
+            line(within_s, target.spectrum(within_s), target_name(target.spectrum.name), INK, 1, dash)
+        )
     x, y = (
-        axis("Period (s)", log=True),
-        axis(f"Response acceleration at {damping:.0%} (gal)", rangemode="tozero"),
+        axis(_("Period (s)"), log=True),
+        axis(_("Response acceleration at {damping:.0%} (gal)", damping=damping), rangemode="tozero"),
     )
-    return figure(f"Response spectra of {name}{wave}, realisation {items[0].realisation}", traces, x, y)
+    return figure(_("Response spectra at the supports: {which}", which=_which(name, items[0])), traces, x, y)

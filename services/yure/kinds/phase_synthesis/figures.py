@@ -16,7 +16,9 @@ from yure.figures.style import (
     line,
 )
 from yure.figures.traces import record_figure
+from yure.figures.words import target_name, word
 from yure.kinds.core.kind import StepView
+from yure.language import _
 from yure.signal.oscillator import response_spectrum
 from yure.targets.spectrum import TargetSpectrum
 from yure.targets.tabulated import tabulated
@@ -26,33 +28,37 @@ _MOST_SPECTRA = 10
 
 def figures(view: StepView) -> list[Figure]:
     summary, running = view.summary, view.summary.running_spectra
-    simulated = "Simulated" + f", mean of {summary.realisations}" * (summary.realisations > 1)
+    simulated = (
+        _("Simulated, mean of {count}", count=summary.realisations)
+        if summary.realisations > 1
+        else _("Simulated")
+    )
     named = (
-        ("Model", INK, summary.model),
-        ("Record", GREEN, summary.observed),
+        (_("Model"), INK, summary.model),
+        (_("Record"), GREEN, summary.observed),
         (simulated, BLUE, summary.simulated),
     )
     curves: list[Curve] = [(name, colour, d.band_mean_s, d.band_std_s) for name, colour, d in named if d]
     drawn = [
         record_figure(view.store.record(view.items[0].record_id)),
-        delays_by_band(f"Group delay of {summary.component}", curves),
+        delays_by_band(_("Group delay of {component}", component=word(summary.component)), curves),
     ]
-    spectra = {"the record": running.observed_cm_s, simulated.lower(): running.simulated_cm_s}
+    spectra = {_("the record"): running.observed_cm_s, simulated.lower(): running.simulated_cm_s}
     top = max(np.max(values) for values in spectra.values() if values)
     drawn += [
-        running_figure(f"Running spectrum: {name}", running.time_s, x, top)
+        running_figure(_("Running spectrum: {name}", name=name), running.time_s, x, top)
         for name, x in spectra.items()
         if x
     ]
     if used := summary.amplitude:
         median = tabulated(used.periods_s, used.sa_gal, response="sa", name=used.basis)
         drawn.insert(
-            1, _spectra(view, "Response spectra around the model's median", median, median.period_range_s)
+            1, _spectra(view, _("Response spectra around the model's median"), median, median.period_range_s)
         )
     if view.parameters.target:
         target = view.parameters.target.spectrum(view.store)
         range_s = view.parameters.period_range_s or target.default_range_s
-        drawn.append(_spectra(view, "Response spectra over the target", target, range_s))
+        drawn.append(_spectra(view, _("Response spectra and the target"), target, range_s))
     return drawn
 
 
@@ -65,7 +71,7 @@ def _spectra(view: StepView, title: str, target: TargetSpectrum, range_s: tuple[
         spectrum = response_spectrum(
             gal, record.time_step_s, periods_s, target.damping, response=target.response
         )
-        traces.append(line(periods_s, spectrum, "" if traces else "Motions", SKY, 1))
-    traces.append(line(periods_s, target(periods_s), target.name, INK, 2))
-    y = axis(f"{target.response.upper()} at {target.damping:.0%} damping (gal)", rangemode="tozero")
-    return figure(title, traces, axis("Period (s)", log=True), y, legend=legend_below())
+        traces.append(line(periods_s, spectrum, "" if traces else _("Motions"), SKY, 1))
+    traces.append(line(periods_s, target(periods_s), target_name(target.name), INK, 2))
+    y = axis(_("Response acceleration at {damping:.0%} (gal)", damping=target.damping), rangemode="tozero")
+    return figure(title, traces, axis(_("Period (s)"), log=True), y, legend=legend_below())

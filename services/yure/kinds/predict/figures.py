@@ -17,23 +17,23 @@ from yure.figures.style import (
     numbers,
     text,
 )
+from yure.figures.words import ground_class_name, listed, word
 from yure.kinds.core.kind import StepView
+from yure.language import N_, _
 
 # What can vary: its axis, whether that is logarithmic, and its words in a legend.
 _ALONG = {
-    "period_s": ("Period (s)", True, "{:g} s"),
-    "frequency_hz": ("Frequency (Hz)", False, "{:g} Hz"),
-    "distance_km": ("Distance (km)", True, "{:g} km"),
-    "magnitude": ("Magnitude", False, "M {:g}"),
+    "period_s": (N_("Period (s)"), True, "{:g} s"),
+    "frequency_hz": (N_("Frequency (Hz)"), False, "{:g} Hz"),
+    "distance_km": (N_("Distance (km)"), True, "{:g} km"),
+    "magnitude": (N_("Magnitude"), False, "M {:g}"),
 }
-_WORDS = {"model": "{}", "site": "{}", "ground_class": "class {}"} | {
-    name: words for name, (_, _, words) in _ALONG.items()
-}
+_WORDS = {"model": "{}", "site": "{}", "ground_class": "{}"} | {name: x[2] for name, x in _ALONG.items()}
 
 
 def figures(view: StepView) -> list[Figure]:
     ids = {(item.model, item.model_id) for item in view.items}
-    namesakes = len({name for name, _ in ids}) < len(ids)
+    namesakes = len({pair[0] for pair in ids}) < len(ids)
     by_measure: dict[tuple[str, str], list[Any]] = {}
     for item in view.items:
         if namesakes and item.model_id:
@@ -53,15 +53,12 @@ def _figure(items: Sequence[Any]) -> Figure:
             item
         )
     first = items[0]
-    measure = (
-        first.measure.upper() if len(first.measure) < 4 else first.measure.replace("_", " ").capitalize()
-    )
+    measure = word(first.measure)[0].upper() + word(first.measure)[1:]
     shared = _words(first, [name for name in _WORDS if len({getattr(item, name) for item in items}) == 1])
-    title = f"{measure}, {first.direction}" + f": {shared}" * bool(shared)
+    title = listed(measure, word(first.direction)) + f": {shared}" * bool(shared)
     if len({item.component for item in items}) > 1 and "model" in varying:
-        curves = {
-            f"{name} ({own[0].component or 'component not stated'})": own for name, own in curves.items()
-        }
+        unstated = _("component not stated")
+        curves = {f"{name} ({word(own[0].component or '') or unstated})": own for name, own in curves.items()}
     y = axis(
         measure + (f" ({first.unit})" if first.unit else ""),
         log=first.measure not in ("group_delay", "jma_intensity"),
@@ -77,26 +74,25 @@ def _figure(items: Sequence[Any]) -> Figure:
         curve = sorted(curve, key=lambda item: getattr(item, along))
         at = [getattr(item, along) for item in curve]
         if not traces and curve[0].lower is not None and not (first.site and along == "distance_km"):
-            words = f"{first.probability:.0%} band" + f" ({name})" * (len(shown) > 1)
+            words = _("{share:.0%} band", share=first.probability) + f" ({name})" * (len(shown) > 1)
             traces.append(band(at, [item.lower for item in curve], [item.upper for item in curve], words))
         drawn = line(at, [item.median for item in curve], name, colour, 2)
         traces.append(drawn | {"mode": "markers"} if first.site and along == "distance_km" else drawn)
-    words, log, _ = _ALONG[along]
+    words, log = _ALONG[along][:2]
     positive = all(getattr(item, along) for item in items)
-    return figure(title, traces, axis(words, log=log and positive), y, legend=legend_below())
+    return figure(title, traces, axis(_(words), log=log and positive), y, legend=legend_below())
 
 
 def _words(item: Any, names: Sequence[str]) -> str:
-    return ", ".join(
-        _WORDS[name].format(value) for name in names if (value := getattr(item, name)) is not None
-    )
+    values = vars(item) | {"ground_class": item.ground_class and ground_class_name(item.ground_class)}
+    return listed(*(_WORDS[name].format(values[name]) for name in names if values[name] is not None))
 
 
 def _points(curves: dict[str, list[Any]]) -> Trace:
     items = [curve[0] for curve in curves.values()]
     above = [0 if item.upper is None else item.upper - item.median for item in items]
     below = [0 if item.lower is None else item.median - item.lower for item in items]
-    name = "Median" + f" and {items[0].probability:.0%} band" * any(above)
+    name = _("Median and {share:.0%} band", share=items[0].probability) if any(above) else _("Median")
     bars = {"type": "data", "array": numbers(above), "arrayminus": numbers(below)}
     return markers([], [item.median for item in items], name, size=10) | {
         "x": list(map(text, curves)),

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from yure.figures.residuals import (
-    _unit,
     residual_figures,
+    residual_unit,
 )
 from yure.figures.style import (
     COLOURS,
@@ -19,7 +19,9 @@ from yure.figures.style import (
     legend_below,
     line,
 )
+from yure.figures.words import ground_class_name, listed
 from yure.kinds.core.kind import StepView
+from yure.language import _
 
 
 def _across(items: Sequence[Any], field: str, x: dict[str, Any]) -> Figure:
@@ -29,21 +31,25 @@ def _across(items: Sequence[Any], field: str, x: dict[str, Any]) -> Figure:
         own = [item for item in items if (item.table_id, item.ground_class) == (table_id, ground_class)]
         at, name = (
             [getattr(item, field) for item in own],
-            own[0].model + (f", class {ground_class}" if ground_class else ""),
+            listed(own[0].model, ground_class and ground_class_name(ground_class)),
         )
         traces.append(
-            line(at, [item.bias for item in own], f"{name}: bias", colour, 2) | {"mode": "lines+markers"}
+            line(at, [item.bias for item in own], _("{model}: bias", model=name), colour, 2)
+            | {"mode": "lines+markers"}
         )
         traces.append(
             line(at, [np.nan if i.sigma is None else i.sigma for i in own], f"{name}: σ", colour, dash="dash")
         )
-    y = axis(f"Residuals{_unit(items[0])}", rangemode="tozero", zeroline=True, zerolinecolor=INK)
-    return figure("Bias and scatter", traces, x, y, legend=legend_below())
+    y = axis(_("Residuals") + residual_unit(items[0]), rangemode="tozero", zeroline=True, zerolinecolor=INK)
+    return figure(_("Bias and scatter"), traces, x, y, legend=legend_below())
 
 
 def figures(view: StepView) -> list[Figure]:
     drawn = []
-    for field, x in (("period_s", axis("Period (s)", log=True)), ("frequency_hz", axis("Frequency (Hz)"))):
+    for field, x in (
+        ("period_s", axis(_("Period (s)"), log=True)),
+        ("frequency_hz", axis(_("Frequency (Hz)"))),
+    ):
         if len(items := [item for item in view.items if getattr(item, field)]) > 1:
             drawn.append(_across(items, field, x))
     firsts: dict[str, Any] = {}

@@ -22,10 +22,11 @@ from yure.figures.style import (
     stacked,
     thin,
 )
+from yure.figures.words import ground_class_name, listed, word
 from yure.kinds.core.kind import StepView
 from yure.kinds.site_response.results import BoreholeRatio, ColumnItem, ColumnSummary
+from yure.language import N_, _, ngettext
 from yure.signal.integration import acceleration
-from yure.site.response.column import PlacedPoint
 
 
 def figures(view: StepView) -> list[Figure]:
@@ -48,8 +49,14 @@ def figures(view: StepView) -> list[Figure]:
 
 def _places(item: ColumnItem) -> tuple[str, str]:
     return (
-        f"Input, {PlacedPoint(item.input_depth_m, item.input_wave_type)}",
-        f"Output, {PlacedPoint(item.depth_m, item.wave_type)}",
+        listed(_("Input"), place_name(item.input_depth_m, item.input_wave_type)),
+        listed(_("Output"), place_name(item.depth_m, item.wave_type)),
+    )
+
+
+def place_name(depth_m: float, wave_type: str) -> str:
+    return (
+        _("{wave} at {depth:.4g} m", wave=word(wave_type), depth=depth_m) if depth_m else _("at the surface")
     )
 
 
@@ -57,13 +64,13 @@ def _motions(view: StepView, item: ColumnItem) -> Figure:
     name, (input, output) = next(iter(item.psa_gal)), _places(item)
     shown = [(output, item.record_id, BLUE), (input, item.input_record_id, GREY)]
     if item.surface_record_id:
-        shown.insert(0, ("Recorded at the surface", item.surface_record_id, VERMILION))
+        shown.insert(0, (_("Recorded at the surface"), item.surface_record_id, VERMILION))
     rows = []
     for label, id, colour in shown:
         record = view.store.record(id)
         gal = acceleration(record, name if name in record.component_names else record.component_names[0])
         rows.append((label, record.times_s, gal - gal.mean() * record.raw, colour))
-    most = 1.05 * max(abs(gal).max() for _, _, gal, _ in rows)
+    most = 1.05 * max(abs(row[2]).max() for row in rows)
     panels = [
         (
             axis("gal", range=[-most, most]),
@@ -71,7 +78,9 @@ def _motions(view: StepView, item: ColumnItem) -> Figure:
         )
         for label, s, gal, colour in rows
     ]
-    drawn = stacked(f"Acceleration of {item.name}, {name}", panels, axis("Time (s)"), 150)
+    drawn = stacked(
+        _("Acceleration of {name}", name=f"{item.name} {word(name)}"), panels, axis(_("Time (s)")), 150
+    )
     drawn["layout"]["legend"] = legend_below()
     return drawn
 
@@ -81,13 +90,17 @@ def _spectra(item: ColumnItem) -> Figure:
     input, output = _places(item)
     for (name, gal), colour in zip(item.psa_gal.items(), COLOURS, strict=False):
         traces += [
-            line(item.periods_s, gal, f"{output}, {name}", colour, 2),
-            line(item.periods_s, item.input_psa_gal[name], f"{input}, {name}", colour, 1, "dash"),
+            line(item.periods_s, gal, listed(output, word(name)), colour, 2),
+            line(item.periods_s, item.input_psa_gal[name], listed(input, word(name)), colour, 1, "dash"),
         ]
         if other := item.equivalent_linear_psa_gal:
-            traces.append(line(item.periods_s, other[name], f"Equivalent-linear, {name}", colour, 1, "dot"))
-    x, y = axis("Period (s)", log=True), axis("Pseudo-acceleration at 5% (gal)", rangemode="tozero")
-    return figure(f"Response spectra of {item.name}", traces, x, y, 460, legend=legend_below())
+            traces.append(
+                line(
+                    item.periods_s, other[name], listed(_("Equivalent-linear"), word(name)), colour, 1, "dot"
+                )
+            )
+    x, y = axis(_("Period (s)"), log=True), axis(_("Pseudo-acceleration at 5% (gal)"), rangemode="tozero")
+    return figure(_("Response spectra of {name}", name=item.name), traces, x, y, 460, legend=legend_below())
 
 
 def _depth_panels(item: ColumnItem, name: str) -> dict[str, tuple[Any, Any]]:
@@ -97,19 +110,22 @@ def _depth_panels(item: ColumnItem, name: str) -> dict[str, tuple[Any, Any]]:
     steps_m = np.r_[tops_m, base_m].repeat(2)[1:-1]
     return {
         "Vs (m/s)": (np.repeat([layer.vs_m_s for layer in item.layers], 2), steps_m),
-        "Strain (%)": (100 * np.array(item.peak_strain[name]), item.mid_depth_m),
+        _("Strain (%)"): (100 * np.array(item.peak_strain[name]), item.mid_depth_m),
         "G/G₀": (item.g_ratio[name], item.mid_depth_m),
-        "Stress (kPa)": (item.peak_stress_kpa[name], item.mid_depth_m),
-        "Acceleration<br>(gal)": (item.peak_acceleration_gal[name], item.boundary_depth_m),
-        "Displacement<br>from base (cm)": (item.peak_displacement_from_base_cm[name], item.boundary_depth_m),
+        _("Stress (kPa)"): (item.peak_stress_kpa[name], item.mid_depth_m),
+        _("Acceleration<br>(gal)"): (item.peak_acceleration_gal[name], item.boundary_depth_m),
+        _("Displacement<br>from base (cm)"): (
+            item.peak_displacement_from_base_cm[name],
+            item.boundary_depth_m,
+        ),
     }
 
 
 def _by_depth(item: ColumnItem, others: Sequence[ColumnItem]) -> Figure:
     """Side by side on one axis of depth, with other records and realisations behind."""
-    curves = [(other, next(iter(other.peak_strain)), "Others", GREY, 0.6) for other in others]
+    curves = [(other, next(iter(other.peak_strain)), _("Others"), GREY, 0.6) for other in others]
     curves += [
-        (item, name, name, colour, 1.8) for name, colour in zip(item.peak_strain, COLOURS, strict=False)
+        (item, name, word(name), colour, 1.8) for name, colour in zip(item.peak_strain, COLOURS, strict=False)
     ]
     traces: list[Trace] = []
     axes: dict[str, Any] = {}
@@ -122,33 +138,41 @@ def _by_depth(item: ColumnItem, others: Sequence[ColumnItem]) -> Figure:
             trace = line(x, depth_m, label, colour if i or one is not item else INK, width)
             named = i == 1 and not any(t["showlegend"] and t["name"] == label for t in traces)
             traces.append(trace | {"xaxis": f"x{number}", "legendgroup": label, "showlegend": named})
-    y = axis("Depth (m)", range=[1.04 * item.boundary_depth_m[-1], 0])
-    ground = (
-        f"T_G {item.ground_period_s:.2f} s, class {'I' * item.ground_class}, Vs30 {item.vs30_m_s:.0f} m/s"
+    y = axis(_("Depth (m)"), range=[1.04 * item.boundary_depth_m[-1], 0])
+    ground = listed(
+        f"T_G {item.ground_period_s:.2f} s",
+        ground_class_name(item.ground_class),
+        f"Vs30 {item.vs30_m_s:.0f} m/s",
     )
     return figure(
-        f"Peaks by depth; {ground}", traces, axes.pop("xaxis"), y, 480, legend=legend_below(), **axes
+        _("Peaks by depth; {ground}", ground=ground),
+        traces,
+        axes.pop("xaxis"),
+        y,
+        480,
+        legend=legend_below(),
+        **axes,
     )
 
 
 def _transfer(item: ColumnItem) -> Figure:
-    traces = [line(item.frequency_hz, item.small_strain_transfer, "At small strain", GREY, 1.2, "dash")]
+    traces = [line(item.frequency_hz, item.small_strain_transfer, _("At small strain"), GREY, 1.2, "dash")]
     if item.method == "equivalent_linear" and item.transfer:
         each = zip(item.transfer.items(), COLOURS, strict=False)
         traces += [
-            line(item.frequency_hz, gain, f"In this shaking, {name}", c, 1.8) for (name, gain), c in each
+            line(item.frequency_hz, gain, listed(_("In this shaking"), word(name)), c, 1.8)
+            for (name, gain), c in each
         ]
-    passes = f"; {'converged' if item.converged else 'not converged'} in {item.passes} passes" * bool(
-        item.passes
-    )
-    x, y = axis("Frequency (Hz)", log=True), axis("Output over input", rangemode="tozero")
-    return figure(f"Transfer function{passes}", traces, x, y, legend=legend_below())
+    passes = N_("converged in {count} passes") if item.converged else N_("not converged in {count} passes")
+    title = listed(_("Transfer function"), item.passes and _(passes, count=item.passes))
+    x, y = axis(_("Frequency (Hz)"), log=True), axis(_("Output over input"), rangemode="tozero")
+    return figure(title, traces, x, y, legend=legend_below())
 
 
 def _amplification(summary: ColumnSummary, items: Sequence[ColumnItem]) -> Figure:
     median, spread = np.array(summary.amplification), np.exp(summary.amplification_sigma_ln)
     each = [
-        line(item.periods_s, np.divide(gal, item.input_psa_gal[name]), "Each", GREY, 0.6)
+        line(item.periods_s, np.divide(gal, item.input_psa_gal[name]), _("Each"), GREY, 0.6)
         for item in items
         for name, gal in item.psa_gal.items()
         if min(item.input_psa_gal[name]) > 0
@@ -156,20 +180,28 @@ def _amplification(summary: ColumnSummary, items: Sequence[ColumnItem]) -> Figur
     traces = [
         band(summary.periods_s, median / spread, median * spread, "± 1 σ"),
         *grouped_in_legend(each),
-        line(summary.periods_s, median, "Geometric mean", BLUE, 2.2),
+        line(summary.periods_s, median, _("Geometric mean"), BLUE, 2.2),
     ]
-    x, y = axis("Period (s)", log=True), axis("Output over input", log=True)
-    return figure(f"Amplification of the response spectrum, over {summary.motions} motions", traces, x, y)
+    x, y = axis(_("Period (s)"), log=True), axis(_("Output over input"), log=True)
+    return figure(
+        _("Amplification of the response spectrum, over {count} components", count=summary.motions),
+        traces,
+        x,
+        y,
+    )
 
 
 def _borehole(ratio: BoreholeRatio) -> Figure:
     traces = [
-        line(ratio.frequency_hz, ratio.recorded, "Recorded", VERMILION, 2),
-        line(ratio.frequency_hz, ratio.computed, "Computed", BLUE, 2),
+        line(ratio.frequency_hz, ratio.recorded, _("Recorded"), VERMILION, 2),
+        line(ratio.frequency_hz, ratio.computed, _("Computed"), BLUE, 2),
     ]
-    title = (
-        f"Surface over borehole, {ratio.pairs} pair{'s' * (ratio.pairs > 1)}; misfit {ratio.misfit:.2f} in ln"
+    title = ngettext(
+        "Surface over borehole, {count} pair; misfit {misfit:.2f} in ln",
+        "Surface over borehole, {count} pairs; misfit {misfit:.2f} in ln",
+        ratio.pairs,
+        misfit=ratio.misfit,
     )
     return figure(
-        title, traces, axis("Frequency (Hz)", log=True), axis("Ratio of Fourier amplitudes", log=True)
+        title, traces, axis(_("Frequency (Hz)"), log=True), axis(_("Ratio of Fourier amplitudes"), log=True)
     )

@@ -5,8 +5,10 @@ from itertools import cycle
 import numpy as np
 
 from yure.figures.style import BLUE, COLOURS, GREY, INK, VERMILION, Figure, axis, figure, line, stacked, thin
+from yure.figures.words import listed, word
 from yure.kinds.core.kind import StepView
 from yure.kinds.sliding_block.results import SlidingItem
+from yure.language import _
 from yure.measures.sliding import sliding_block
 from yure.units import G_GAL
 
@@ -20,15 +22,15 @@ def figures(view: StepView) -> list[Figure]:
             pair for pair in zip(item.yield_coefficients, item.larger_cm, strict=True) if pair[1] > 0.01
         )
         traces.append(
-            line([k for k, _ in points], [cm for _, cm in points], item.name, colour)
+            line([p[0] for p in points], [p[1] for p in points], item.name, colour)
             | {"mode": "lines+markers"}
         )
     if allowed_cm := view.parameters.allowed_displacement_cm:
         ends = [0, max(view.parameters.yield_coefficients)]
-        traces.append(line(ends, [allowed_cm] * 2, "Allowed", INK, 1, "dash"))
-    x, y = axis("Yield coefficient", rangemode="tozero"), axis("Displacement (cm)", log=True)
+        traces.append(line(ends, [allowed_cm] * 2, _("Allowed"), INK, 1, "dash"))
+    x, y = axis(_("Yield coefficient"), rangemode="tozero"), axis(_("Sliding (cm)"), log=True)
     return [
-        figure("Sliding, in the worst direction", traces, x, y, showlegend=True),
+        figure(_("Sliding, in the worst direction"), traces, x, y, showlegend=True),
         _history(view, view.items[0]),
     ]
 
@@ -41,8 +43,13 @@ def _history(view: StepView, item: SlidingItem) -> Figure:
     block, times = sliding_block(record, name if azimuth is None else azimuth, k), record.times_s
     ground = [line(*thin(times, block.acceleration_gal), "", GREY, 0.8)]
     moved = []
-    for sign, label, colour in ((1, "Positive", BLUE), (-1, "Negative", VERMILION)):
+    for sign, label, colour in ((1, _("Positive"), BLUE), (-1, _("Negative"), VERMILION)):
         ground.append(line(times[[0, -1]], np.full(2, sign * k * G_GAL), "", colour, 1, "dash"))
         moved.append(line(*thin(times, block.history_cm(k, sign)[:-1]), label, colour))
-    panels = [(axis("Acceleration (gal)"), ground), (axis("Sliding (cm)"), moved)]
-    return stacked(f"{item.name} {name}, yield coefficient {k:.3g}", panels, axis("Time (s)"), 170)
+    panels = [(axis(_("Acceleration (gal)")), ground), (axis(_("Sliding (cm)")), moved)]
+    return stacked(
+        listed(f"{item.name} {word(name)}", _("yield coefficient {value:g}", value=float(f"{k:.3g}"))),
+        panels,
+        axis(_("Time (s)")),
+        170,
+    )
