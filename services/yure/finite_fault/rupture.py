@@ -172,28 +172,31 @@ class Rupture:
         bends = 1.12 ** np.arange(math.log(max(frequency_hz[-1], 1), 1.12)) / step_hz
         knots = np.unique(np.r_[0, bends, math.ceil(1 / step_hz), count].astype(np.intp).clip(max=count))
         loss, total = loss_per_km(step_hz * knots, medium), np.zeros(count, np.complex128)
+        cells = np.empty_like(total)
         for patch, spectrum in zip(self.patches, self._spectra[count, step_hz], strict=True):
             km = patch.distances_km(site_km)
             turn = -2 * np.pi * step_hz * (patch.times_s + km / medium.vs_km_s - start_s)
-            total += spectrum * _cell_sum(km, np.cos(turn), np.sin(turn), knots, loss)
+            fades = np.exp(np.outer(-np.diff(loss) / np.diff(knots), km))
+            _cell_sum(1 / km, np.zeros(km.size), fades * np.cos(turn), fades * np.sin(turn), knots, cells)
+            total += spectrum * cells
         return total
 
 
 @kernel
-def _cell_sum(km: Floats, cosine: Floats, sine: Floats, knots: NDArray[np.intp], loss: Floats) -> Complexes:
-    """Σ exp(−loss · r) / r · exp(i n turn) at each bin n. Between knots, each term is a geometric series."""
-    total = np.empty(knots[-1], np.complex128)
-    real, imaginary = 1 / km, np.zeros(km.size)
+def _cell_sum(
+    real: Floats, imaginary: Floats, cosines: Floats, sines: Floats, knots: NDArray[np.intp], total: Complexes
+) -> None:
+    """Σ exp(−loss · r) / r · exp(i n turn) at each bin n. Between knots, each term is a geometric series.
+
+    The terms start as `real` + i `imaginary`. Their ratios after knot k are `cosines[k]` + i `sines[k]`.
+    """
     for k in range(knots.size - 1):
-        fade = np.exp((loss[k] - loss[k + 1]) / (knots[k + 1] - knots[k]) * km)
-        step_real, step_imaginary = fade * cosine, fade * sine
         for n in range(knots[k], knots[k + 1]):
             sum_real = sum_imaginary = 0.0
-            for j in range(km.size):
+            for j in range(real.size):
                 a, b = real[j], imaginary[j]
                 sum_real += a
                 sum_imaginary += b
-                real[j] = a * step_real[j] - b * step_imaginary[j]
-                imaginary[j] = a * step_imaginary[j] + b * step_real[j]
+                real[j] = a * cosines[k, j] - b * sines[k, j]
+                imaginary[j] = a * sines[k, j] + b * cosines[k, j]
             total[n] = complex(sum_real, sum_imaginary)
-    return total

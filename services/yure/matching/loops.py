@@ -1,9 +1,12 @@
-"""The compiled loops of the wavelet stage. Poles and taps are those of an `oscillator.FilterBank`."""
+"""The compiled loops of the wavelet stage. Poles and taps are those of an `oscillator.FilterBank`.
+
+Each fills in its last arguments, which start as zeros.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from yure.compiled import kernel
+from yure.compiled import kernel, kernel_helper
 from yure.record import Floats
 
 Integers = NDArray[np.int64]
@@ -11,24 +14,27 @@ Singles = NDArray[np.float32]  # enough to choose a step, whose result is then m
 
 
 @kernel
-def reversed_impulse_responses(poles: Floats, taps: Floats, bounds: Integers) -> Singles:
+def reversed_impulse_responses(poles: Floats, taps: Floats, bounds: Integers, responses: Singles) -> None:
     """End to end; filter i's response to a sample at the same instant is at `bounds[i + 1] - 1`."""
-    responses = np.empty(bounds[-1], dtype=np.float32)
     for i in range(bounds.size - 1):
         w0, w1, w2, w3 = 1.0, 0.0, 0.0, 0.0
         for n in range(bounds[i + 1] - 1, bounds[i] - 1, -1):
             responses[n] = taps[0, i] * w0 + taps[1, i] * w1 + taps[2, i] * w2 + taps[3, i] * w3
             w0, w1, w2, w3 = poles[0, i] * w0 + poles[1, i] * w1, w0, w1, w2
-    return responses
 
 
 @kernel
 def highest_peaks(
-    ground: Floats, poles: Floats, taps: Floats, cycles: Floats, most: int, near: float
-) -> tuple[Floats, Integers]:
+    ground: Floats,
+    poles: Floats,
+    taps: Floats,
+    cycles: Floats,
+    near: float,
+    values: Floats,
+    samples: Integers,
+) -> None:
     """Each filter's highest peaks, signed and in falling order, with their samples."""
-    values = np.zeros((cycles.size, most))
-    samples = np.zeros((cycles.size, most), dtype=np.int64)
+    most = values.shape[1]
     for i in range(cycles.size):
         p1, p2 = poles[0, i], poles[1, i]
         t0, t1, t2, t3 = taps[0, i], taps[1, i], taps[2, i], taps[3, i]
@@ -50,7 +56,12 @@ def highest_peaks(
                     k -= 1
                 values[i, k], samples[i, k] = value, at
                 floor = max(abs(values[i, most - 1]), near * min(abs(values[i, 0]), 1.0))
-    return values, samples
+
+
+@kernel_helper
+def _ramp(x: float) -> float:
+    x = min(max(x, 0.0), 1.0)
+    return x * x * x * (10 - 15 * x + 6 * x * x)
 
 
 @kernel
@@ -64,35 +75,29 @@ def wavelet_shapes(
     lead: float,
     first: int,
     last: int,
-) -> Floats:
+    shapes: Floats,
+) -> None:
     """Second differences of sines that swell for `length` periods up to a peak, and end `lead` after it.
 
     They fade to nothing at the samples `first` and `last` too. Times and periods are in samples.
     """
-
-    def ramp(x: float) -> float:
-        x = min(max(x, 0.0), 1.0)
-        return x * x * x * (10 - 15 * x + 6 * x * x)
-
-    shapes = np.empty(bounds[-1])
-    scratch = np.zeros(np.diff(bounds).max() + 2)
     for j in range(starts.size):
         shape, rate, start = shapes[bounds[j] : bounds[j + 1]], 1 / cycles[j], starts[j]
         angle = 2 * np.pi * rate
         phase, twice_cosine = angle * (peaks_at[j] - start), 2 * np.cos(angle)
         sine, before = amplitudes[j] * np.sin(phase), amplitudes[j] * np.sin(phase + angle)
         for n in range(shape.size):
-            scratch[n + 1] = sine
+            shape[n] = sine
             sine, before = twice_cosine * sine - before, sine
         for n in range(shape.size):
             lag = (peaks_at[j] - start - n) * rate
             swell = min(max(1 - lag / length, 0.0), 1.0)
             room = min(start + n - first, last - start - n) * rate
-            scratch[n + 1] *= swell * swell * swell * ramp(lag + lead) * ramp(room)
-        scratch[shape.size + 1] = 0
+            shape[n] *= swell * swell * swell * _ramp(lag + lead) * _ramp(room)
+        before = 0.0
         for n in range(shape.size):
-            shape[n] = scratch[n] - 2 * scratch[n + 1] + scratch[n + 2]
-    return shapes
+            here, after = shape[n], shape[n + 1] if n + 1 < shape.size else 0.0
+            shape[n], before = before - 2 * here + after, here
 
 
 @kernel
@@ -104,9 +109,9 @@ def wavelet_effects(
     wavelets: Singles,
     wavelet_bounds: Integers,
     wavelet_starts: Integers,
-) -> Floats:
+    effects: Floats,
+) -> None:
     """What wavelet j adds to the response at peak i."""
-    effects = np.zeros((filters.size, wavelet_starts.size))
     for i in range(filters.size):
         response = responses[response_bounds[filters[i]] : response_bounds[filters[i] + 1]]
         felt_from = samples[i] + 1 - response.size
@@ -121,4 +126,3 @@ def wavelet_effects(
                 for n in range(last - first):
                     total += felt[n] * shaken[n]
                 effects[i, j] = total
-    return effects

@@ -70,7 +70,8 @@ class _Oscillators:
         self.delays = part / parts[owner]  # of each filter's reading, in steps before its sample
         memory = np.minimum(5 * self.cycles / (2 * np.pi * target.damping) + 4, count).astype(np.int64)
         self.response_bounds = np.concatenate([[0], np.cumsum(memory)])
-        self.responses = reversed_impulse_responses(self.poles, self.taps, self.response_bounds)
+        self.responses = np.zeros(self.response_bounds[-1], np.float32)
+        reversed_impulse_responses(self.poles, self.taps, self.response_bounds, self.responses)
         self.length = _LENGTH / min(target.damping, 0.1)
         # At resonance, a wavelet of this size moves its own oscillator by about the target.
         resonance = np.pi / (2 * np.pi * target.damping + 3.5 / self.length)
@@ -78,13 +79,15 @@ class _Oscillators:
 
     def peaks(self, motion: Floats) -> tuple[_Peaks, Floats]:
         """The peaks near the target or above it, and each filter's error."""
-        shares, samples = highest_peaks(motion, self.poles, self.taps, self.cycles, _PEAKS, _NEAR)
+        shares, samples = (np.zeros((self.cycles.size, _PEAKS), kind) for kind in (np.float64, np.int64))
+        highest_peaks(motion, self.poles, self.taps, self.cycles, _NEAR, shares, samples)
         errors = abs(shares[:, 0]) - 1
         errors[self.between] = np.maximum(errors[self.between], 0)
         pinned = np.zeros(shares.shape, dtype=bool)
         pinned[:, 0] = ~self.between
         near = pinned | (abs(shares) > _NEAR * np.minimum(1 + errors, 1)[:, None])
-        return _Peaks(np.nonzero(near)[0], samples[near], shares[near], pinned[near]), errors
+        filters = np.nonzero(near)[0].copy()  # contiguous, as `joined` makes them, so one compilation serves
+        return _Peaks(filters, samples[near], shares[near], pinned[near]), errors
 
     def wavelets(self, filters: Integers, samples: Integers) -> tuple[Floats, Integers, Integers]:
         """A wavelet's acceleration for each peak, end to end; their bounds there; their first samples."""
@@ -92,9 +95,9 @@ class _Oscillators:
         starts = np.maximum(peaks_at - self.length * cycles - 1, self.onset - 1).astype(np.int64)
         ends = np.clip(peaks_at + _LEAD * cycles + 3, starts, self.count).astype(np.int64)
         bounds = np.concatenate([[0], np.cumsum(ends - starts)])
-        room = (self.onset, self.count - 3)
-        shapes = wavelet_shapes(
-            bounds, starts, peaks_at, cycles, self.amplitudes[filters], self.length, _LEAD, *room
+        room, shapes = (self.onset, self.count - 3), np.zeros(bounds[-1])
+        wavelet_shapes(
+            bounds, starts, peaks_at, cycles, self.amplitudes[filters], self.length, _LEAD, *room, shapes
         )
         return shapes, bounds, starts
 
@@ -128,7 +131,8 @@ def _step(
     """The motion with one more set of wavelets, and the instants that were pressed down to the target."""
     moved = peaks.pinned | (abs(peaks.shares) > 1)
     wavelets, bounds, starts = oscillators.wavelets(peaks.filters[moved], peaks.samples[moved])
-    effects = wavelet_effects(
+    effects = np.zeros((peaks.filters.size, starts.size))
+    wavelet_effects(
         oscillators.responses,
         oscillators.response_bounds,
         peaks.filters,
@@ -136,6 +140,7 @@ def _step(
         wavelets.astype(np.float32),
         bounds,
         starts,
+        effects,
     )
     signs = np.where(peaks.shares < 0, -1, 1)
     wanted = signs - peaks.shares

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from yure.compiled import kernel
 from yure.errors import InputError
-from yure.multipoint.field import Complexes, WaveField
+from yure.multipoint.field import WaveField
 from yure.multipoint.spectra import Spectrum
 from yure.multipoint.stationary import StationarySample
 from yure.record import Floats
@@ -65,7 +65,9 @@ class CoherentNoise:
 
     def mix(self, values: Singles, picks: NDArray[np.uint16]) -> NDArray[np.complex64]:
         """The white noise is `values[picks]`: a column for each place and two rows for each frequency."""
-        white = _weighted(values, picks, self._weights).reshape(len(picks), -1).T
+        weighted = np.empty((len(picks), 2, picks.shape[1]), np.float32)
+        _weigh(values, picks, self._weights, weighted)
+        white = weighted.reshape(len(picks), -1).T
         noise = np.empty(picks.shape[::-1], np.float32)
         for both, span in self._blocks:
             np.matmul(both, white[:, span], out=noise[:, span])
@@ -73,15 +75,13 @@ class CoherentNoise:
 
 
 @kernel
-def _weighted(values: Singles, picks: NDArray[np.uint16], weights: Singles) -> Singles:
+def _weigh(values: Singles, picks: NDArray[np.uint16], weights: Singles, white: Singles) -> None:
     """Each row of `values[picks]` twice: times the weight of its block's lower factor, and of its upper."""
-    white = np.empty((len(picks), 2, picks.shape[1]), np.float32)
     for row in range(len(picks)):
         lower, upper = weights[row, 0], weights[row, 1]
         for place in range(picks.shape[1]):
             value = values[picks[row, place]]
             white[row, 0, place], white[row, 1, place] = lower * value, upper * value
-    return white
 
 
 def _factor(coherency: Floats) -> Singles:
@@ -132,16 +132,8 @@ class SpectralSampler:
         self._noise = CoherentNoise(field, frequency_hz[:kept])
 
     def draw(self, random: np.random.Generator) -> StationarySample:
-        transform = _padded_product(self._noise.draw(random), self._gain, self._length // 2 + 1)
+        # At the full width, so that the inverse transform need not copy it.
+        transform, kept = np.empty((len(self._gain), self._length // 2 + 1), complex), self._gain.shape[1]
+        np.multiply(self._noise.draw(random), self._gain, out=transform[:, :kept])
+        transform[:, kept:] = 0
         return StationarySample(transform, self._length, self._count, self._time_step_s)
-
-
-@kernel
-def _padded_product(noise: NDArray[np.complex64], gain: Complexes, width: int) -> Complexes:
-    """In one pass, and at the full width, so that the inverse transform need not copy it."""
-    product = np.empty((len(gain), width), np.complex128)
-    for row in range(len(gain)):
-        for column in range(gain.shape[1]):
-            product[row, column] = noise[row, column] * gain[row, column]
-        product[row, gain.shape[1] :] = 0
-    return product

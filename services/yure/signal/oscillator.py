@@ -23,6 +23,7 @@ from yure.record import Floats, checked_series
 # Pseudo and absolute acceleration (gal), pseudo and relative velocity (cm/s), relative displacement (cm).
 Response = Literal["psa", "sa", "psv", "sv", "sd"]
 Interpolation = Literal["linear", "band_limited"]
+_Modes = NDArray[np.complex128]
 
 MEASURE_RECORD = "yure.measures.measure_record"  # what takes a record, where these take samples
 OVERSAMPLING = 8  # of band-limited input
@@ -54,7 +55,7 @@ class FilterBank:
 
     def peaks(self, acceleration_gal: Floats) -> Floats:
         """The largest absolute response of each filter."""
-        return _run_lanes(_in_blocks(acceleration_gal, 1), self.poles, self.taps)[0, 3]
+        return _marks(_in_blocks(acceleration_gal, 1), self)[0, 3]
 
 
 def response_spectrum(
@@ -147,50 +148,30 @@ def filter_bank(
     if not 0 <= damping < 1:
         raise InputError(f"Damping is a share of critical, from 0 to below 1 (0.05 is 5%), not {damping:g}.")
     require_choice("response", response, Response)
-    pseudo = response not in ("sv", "sa")
-    return FilterBank(
-        *_design(
-            np.array(periods), float(damping), float(time_step_s), readings, _DERIVATIVES[response], pseudo
-        )
-    )
+    parts = np.ceil(np.clip(readings * time_step_s / periods - 1e-9, 1, _MOST_PARTS)).astype(np.int64)
+    starts = np.concatenate([[0], parts.cumsum()])
+    # The mode q' = λ q + a gives every response as Re(weight · q).
+    omega = 2 * np.pi / periods
+    root = omega * complex(-damping, math.sqrt(1 - damping**2))
+    weight = 1j / root.imag * (root if response in ("sv", "sa") else omega) ** _DERIVATIVES[response]
+    # Each oscillator's filters read it at even instants within the step.
+    root, weight, first = root.repeat(parts), weight.repeat(parts), starts[:-1].repeat(parts)
+    share = 1 - (np.arange(first.size) - first) / parts.repeat(parts)
+    carried, early_part, late_part = _advance(root, share * time_step_s, time_step_s)
+    pole, early, late = carried[first], early_part[first], late_part[first]
+    # Over the first pole q has three taps; the conjugate pole makes the denominator real.
+    a, b = late_part, early_part - pole * late_part + carried * late
+    c, other = early * carried - early_part * pole, pole.conjugate()
+    taps = weight * np.array([a, b - other * a, c - other * b, -other * c])
+    return FilterBank(np.array([2 * pole.real, -(pole * other).real]), taps.real.copy(), starts)
 
 
-@kernel
-def _design(
-    periods: Floats, damping: float, step: float, readings: int, derivatives: int, pseudo: bool
-) -> tuple[Floats, Floats, NDArray[np.int64]]:
-    """Each oscillator's filters read it at even instants within the step."""
-
-    def advance(root: complex, span: float) -> tuple[complex, complex, complex]:
-        """q, `span` into a step, as multiples of q and a at its start and of a at its end."""
-        z = root * span
-        shrink, turn = math.expm1(z.real), complex(-2 * math.sin(z.imag / 2) ** 2, math.sin(z.imag))
-        growth = shrink + turn + shrink * turn  # exp(z) − 1, with no loss of digits
-        late = (growth - z) / (root * root * step)
-        return growth + 1, growth / root - late, late
-
-    starts = np.zeros(periods.size + 1, np.int64)
-    for i, period in enumerate(periods):
-        starts[i + 1] = starts[i] + math.ceil(min(max(readings * step / period - 1e-9, 1), _MOST_PARTS))
-    poles, taps = np.empty((2, starts[-1])), np.empty((4, starts[-1]))
-    for i, period in enumerate(periods):
-        # The mode q' = λ q + a gives every response as Re(weight · q).
-        omega = 2 * math.pi / period
-        root = omega * complex(-damping, math.sqrt(1 - damping**2))
-        weight = 1j / root.imag
-        for _ in range(derivatives):
-            weight *= omega if pseudo else root
-        pole, early, late = advance(root, step)
-        parts, other = starts[i + 1] - starts[i], pole.conjugate()
-        for k in range(starts[i], starts[i + 1]):
-            carried, early_part, late_part = advance(root, step * (1 - (k - starts[i]) / parts))
-            # Over the first pole q has three taps; the conjugate pole makes the denominator real.
-            a, b = late_part, early_part - pole * late_part + carried * late
-            c = carried * early - pole * early_part
-            poles[0, k], poles[1, k] = 2 * pole.real, -(pole * other).real
-            for j, tap in enumerate((a, b - other * a, c - other * b, -other * c)):
-                taps[j, k] = (weight * tap).real
-    return poles, taps, starts
+def _advance(root: _Modes, span_s: Floats, step_s: float) -> tuple[_Modes, _Modes, _Modes]:
+    """q, `span_s` into a step, as multiples of q and a at its start and of a at its end."""
+    z = root * span_s
+    growth = np.expm1(z)
+    late = (growth - z) / (root * root * step_s)
+    return growth + 1, growth / root - late, late
 
 
 def _ground(acceleration_gal: ArrayLike, step: float, interpolation: Interpolation) -> tuple[Floats, float]:
@@ -214,10 +195,11 @@ def _rotated(first: Floats, second: Floats, bank: FilterBank) -> tuple[Floats, F
         raise InputError("The two horizontals differ in length.")
     count = max(1, min(first.size // _SHORTEST_BLOCK, _MOST_MARKS // bank.taps.shape[1]))
     grounds = _in_blocks(first, count), _in_blocks(second, count)
-    marks = _run_lanes(grounds[0], bank.poles, bank.taps), _run_lanes(grounds[1], bank.poles, bank.taps)
-    peaks = _run_rotated(*grounds, *marks, bank.poles, bank.taps, bank.starts, _COSINES, _SINES)
-    peaks.sort(axis=1)
+    marks = _marks(grounds[0], bank), _marks(grounds[1], bank)
     one, other = (np.maximum.reduceat(each[:, 3].max(axis=0), bank.starts[:-1]) for each in marks)
+    peaks, radii = np.zeros((one.size, _COSINES.size)), np.maximum(one, other)
+    _run_rotated(*grounds, *marks, bank.poles, bank.taps, bank.starts, radii, _COSINES, _SINES, peaks)
+    peaks.sort(axis=1)
     return one, other, Rotated(peaks[:, 89:91].mean(axis=1), peaks[:, -1])
 
 
@@ -226,26 +208,26 @@ def _in_blocks(samples: Floats, count: int) -> Floats:
     return np.concatenate([np.zeros(-samples.size % (4 * count)), samples]).reshape(count, -1)
 
 
-@kernel
-def _run_lanes(blocks: Floats, poles: Floats, taps: Floats) -> Floats:
-    """Marks, as blocks by 4 by filters: w[n−3], w[n−2] and w[n−1] as a block begins, and its peak.
-
-    Rows of `lanes`: two poles, three taps, three past values of w, the peak. Four samples to a visit.
-    """
-    count = taps.shape[1]
+def _marks(blocks: Floats, bank: FilterBank) -> Floats:
+    """As blocks by 4 by filters: w[n−3], w[n−2] and w[n−1] as a block begins, and its peak."""
+    count = bank.taps.shape[1]
+    # Dividing by the first tap spares one multiplication in six. One of zero becomes merely negligible.
+    first = np.where(bank.taps[0], bank.taps[0], 1e-100)
     lanes, marks = np.zeros((9, count + -count % 8)), np.empty((len(blocks), 4, count))
-    first = np.empty(count)
-    for i in range(count):
-        # Dividing by the first tap spares one multiplication in six. One of zero becomes merely negligible.
-        first[i] = taps[0, i] if taps[0, i] else 1e-100
-        lanes[0, i], lanes[1, i] = poles[0, i], poles[1, i]
-        for j in range(1, 4):
-            lanes[1 + j, i] = taps[j, i] / first[i]
-    for b, ground in enumerate(blocks):
-        for i in range(count):
+    lanes[:2, :count], lanes[2:5, :count] = bank.poles, bank.taps[1:] / first
+    _run_lanes(blocks, lanes, marks)
+    marks[:, 3] *= abs(first)
+    return marks
+
+
+@kernel
+def _run_lanes(blocks: Floats, lanes: Floats, marks: Floats) -> None:
+    """Rows of `lanes`: two poles, three taps, three past values of w, the peak. Four samples to a visit."""
+    for b in range(blocks.shape[0]):
+        for i in range(marks.shape[2]):
             marks[b, 0, i], marks[b, 1, i], marks[b, 2, i] = lanes[5, i], lanes[6, i], lanes[7, i]
-        for n in range(0, ground.size, 4):
-            a0, a1, a2, a3 = ground[n], ground[n + 1], ground[n + 2], ground[n + 3]
+        for n in range(0, blocks.shape[1], 4):
+            a0, a1, a2, a3 = blocks[b, n], blocks[b, n + 1], blocks[b, n + 2], blocks[b, n + 3]
             for i in range(lanes.shape[1]):
                 p1, p2 = lanes[0, i], lanes[1, i]
                 t1, t2, t3 = lanes[2, i], lanes[3, i], lanes[4, i]
@@ -259,10 +241,10 @@ def _run_lanes(blocks: Floats, poles: Floats, taps: Floats) -> Floats:
                 y2 = abs(w2 + t1 * w1 + t2 * w0 + t3 * back1)
                 y3 = abs(w3 + t1 * w2 + t2 * w1 + t3 * w0)
                 lanes[5, i], lanes[6, i], lanes[7, i] = w1, w2, w3
-                lanes[8, i] = max(lanes[8, i], max(max(y0, y1), max(y2, y3)))
-        for i in range(count):
-            marks[b, 3, i], lanes[8, i] = lanes[8, i] * abs(first[i]), 0
-    return marks
+                # With the old peak outermost, this becomes a masked store, which AMD's AVX2 does slowly.
+                lanes[8, i] = max(max(max(lanes[8, i], y0), y1), max(y2, y3))
+        for i in range(marks.shape[2]):
+            marks[b, 3, i], lanes[8, i] = lanes[8, i], 0.0
 
 
 @kernel
@@ -274,26 +256,25 @@ def _run_rotated(
     poles: Floats,
     taps: Floats,
     starts: NDArray[np.int64],
+    radii: Floats,
     cosines: Floats,
     sines: Floats,
-) -> Floats:
-    """Each oscillator's peak in each direction; exact from the median up.
+    peaks: Floats,
+) -> None:
+    """Fills in each oscillator's peak in each direction; exact from the median up. It reaches `radii`.
 
     The farthest point of the orbit alone lifts more than half of the directions above cos 46° of its
     radius, so nearer points need no rotating. The marks tell which blocks can hold any other, and only
     those are run again.
     """
-    peaks = np.zeros((starts.size - 1, cosines.size))
     for i in range(starts.size - 1):
-        row, farthest = peaks[i], 0.0  # radii are kept squared
-        for k in range(starts[i], starts[i + 1]):
-            for b in range(len(first)):
-                farthest = max(farthest, first_marks[b, 3, k] ** 2, second_marks[b, 3, k] ** 2)
+        farthest = radii[i] * radii[i]  # kept squared
         for k in range(starts[i], starts[i + 1]):
             p1, p2 = poles[0, k], poles[1, k]
             t0, t1, t2, t3 = taps[0, k], taps[1, k], taps[2, k], taps[3, k]
             for b in range(len(first)):
-                if first_marks[b, 3, k] ** 2 + second_marks[b, 3, k] ** 2 <= 0.48 * farthest:
+                x, y = first_marks[b, 3, k], second_marks[b, 3, k]
+                if x * x + y * y <= 0.48 * farthest:
                     continue
                 u3, u2, u1 = first_marks[b, 0, k], first_marks[b, 1, k], first_marks[b, 2, k]
                 v3, v2, v1 = second_marks[b, 0, k], second_marks[b, 1, k], second_marks[b, 2, k]
@@ -304,5 +285,5 @@ def _run_rotated(
                     if x * x + y * y > 0.48 * farthest:
                         farthest = max(farthest, x * x + y * y)
                         for j in range(cosines.size):
-                            row[j] = max(row[j], abs(x * cosines[j] + y * sines[j]))
-    return peaks
+                            along = x * cosines[j] + y * sines[j]
+                            peaks[i, j] = max(max(peaks[i, j], along), -along)  # no masked store
