@@ -42,7 +42,7 @@ docs: .venv/.installed-docs
 	@echo "To read it at http://127.0.0.1:8000: $(BIN)/python -m http.server -b 127.0.0.1 -d build/manual"
 
 figures: .venv/.installed-dev
-	PYTHONPATH=tests $(BIN)/python docs/make_figures.py $(ARGS)
+	$(BIN)/python docs/make_figures.py $(ARGS)
 
 reference: .venv/.installed
 	$(BIN)/python docs/make_reference.py

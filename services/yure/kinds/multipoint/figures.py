@@ -190,7 +190,9 @@ def _responses(view: StepView, layout: SupportLayout, items: Sequence[Any]) -> F
 
     traces = []
     if id := items[0].given_record_id:
-        given = _("Given, on bedrock") if view.parameters.given_on == "bedrock" else pgettext("motion", "Given")
+        given = (
+            _("Given, on bedrock") if view.parameters.given_on == "bedrock" else pgettext("motion", "Given")
+        )
         traces.append(line(periods_s, spectrum(id), given, GREY, 3.5))
     for n, i in enumerate(shown):
         style = COLOURS[n % len(COLOURS)], 1.2, ("solid", "dot", "dashdot", "longdash")[n // len(COLOURS)]
