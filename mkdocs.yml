@@ -36,8 +36,10 @@ nav:
   - Start:
       - Overview: README.md
       - docs/walkthrough.md
+      - docs/choosing.md
       - docs/batches.md
       - docs/web.md
+      - docs/report.md
   - Records and sites:
       - docs/formats.md
       - docs/methods/process.md
@@ -68,4 +70,5 @@ nav:
       - docs/glossary.md
   - Running and changing yure:
       - docs/operations.md
+      - CONTRIBUTING.md
       - docs/architecture.md

@@ -1,6 +1,6 @@
 """Draw the manual's figures into docs/images: `make figures`, or `make figures ARGS="hv matching"` for some.
 
-Each comes from running the batches on its page, on the demo's synthetic records. So it shows what a reader gets.
+Each comes from the batches on its page, run on the demo's synthetic records, so it shows what a reader gets.
 """
 
 import io
@@ -11,7 +11,6 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
@@ -23,7 +22,6 @@ from yure_cli import Client, connect
 from yure_cli.synthetic import write_downloads
 
 ROOT = Path(__file__).parents[1]
-WIDTH, HEIGHT = 1200, 440
 
 Batches = dict[str, str]  # by step, the id of the batch that has it
 Panel = Callable[[Client, Batches], Figure]
@@ -63,7 +61,7 @@ IMAGES: dict[str, list[Panel]] = {
         three_methods("Acceleration (gal)", "acceleration_gal"),
         three_methods("Displacement (cm)", "displacement_cm"),
     ],
-    "process": [own("clean", "2020-01"), own("clean", "2020-05")],
+    "process": [own("clean", "2020-05")],
     "measures": [own("measures"), own("measures", "Fourier")],
     "hv": [own("site", "SYN001"), own("site#2")],
     "attenuation": [own("region"), own("region", "against distance")],
@@ -73,9 +71,9 @@ IMAGES: dict[str, list[Panel]] = {
     "finite-fault": [own("motions"), own("motions", "r0")],
     "fault-motion": [own("near", "fault and the sites"), own("near", "Ahead")],
     "broadband": [own("port", "displacement by band"), own("port", "acceleration by band")],
-    "design-sets": [own("chosen"), own("check", "Goodness")],
-    "matching": [own("matched"), own("matched", "matched$")],
-    "site-response": [own("surface", "Response spectra"), own("surface", "by depth")],
+    "design-sets": [own("chosen")],
+    "matching": [own("matched")],
+    "site-response": [own("surface", "Acceleration"), own("surface", "Response spectra")],
     "multipoint": [own("supports", "Acceleration"), own("supports", "Relative displacement")],
     "inelastic": [own("pier"), own("pier", "loops")],
 }
@@ -91,7 +89,10 @@ def run_examples(page: Path, client: Client, folder: Path) -> Batches:
     return batches
 
 
-def save(figures: list[dict[str, Any]], browser: Page, path: Path) -> None:
+def save(figures: list[Figure], browser: Page, path: Path) -> None:
+    width = 600 if len(figures) > 1 else 900
+    height = max(figure["layout"]["height"] for figure in figures)
+    browser.set_viewport_size({"width": width * len(figures), "height": height})
     browser.evaluate(
         """async ([figures, width, height]) => {
             document.body.replaceChildren();
@@ -100,10 +101,10 @@ def save(figures: list[dict[str, Any]], browser: Page, path: Path) -> None:
                 await Plotly.newPlot(div, data, {...layout, width, height}, {staticPlot: true});
             }
         }""",
-        [figures, WIDTH // len(figures), HEIGHT],
+        [figures, width, height],
     )
     image = Image.open(io.BytesIO(browser.screenshot())).convert("RGB")
-    image.quantize(128, Image.Quantize.FASTOCTREE).save(path, optimize=True)  # a third of the size
+    image.quantize(128, Image.Quantize.FASTOCTREE).save(path, optimize=True)  # small, for the repository
 
 
 def main(names: list[str]) -> None:
@@ -116,7 +117,7 @@ def main(names: list[str]) -> None:
         os.environ["YURE_HOME"] = str(Path(temporary, "data"))
         with connect() as client, sync_playwright() as driver:
             chromium = driver.chromium.launch(executable_path=shutil.which("chromium"))
-            browser = chromium.new_page(viewport={"width": WIDTH, "height": HEIGHT})
+            browser = chromium.new_page()
             browser.set_content('<body style="margin: 0; display: flex">')
             browser.add_script_tag(content=get_plotlyjs())
             for name in names or IMAGES:
