@@ -321,3 +321,12 @@ def test_simulations_are_set_against_their_stations_recordings(local):
         compare_with_recordings(made, [*recorded, record("S2", 3)])
     with pytest.raises(InputError, match="Name each simulated site"):
         compare_with_recordings(made[3:], recorded)
+
+
+def test_two_versions_of_one_recording_are_chosen_once():
+    first = record("A", header=quake("one", 7, 30))
+    other = replace(record("B", seed=5, redness=0.8), event=first.event)
+    found = select_records(
+        [first, replace(first, name="A, corrected"), other], TARGET, SelectionCriteria(count=2)
+    )
+    assert [one.record.station.code for one in found.chosen] == ["A", "B"]

@@ -14,6 +14,7 @@ from yure.measures.directions import Horizontal, combined, horizontal_durations_
 from yure.record import Record, RecordEntry
 from yure.selection.choosing import SelectedSet, choose, scale_factors
 from yure.selection.criteria import Candidates, SelectionCriteria, component_of
+from yure.sensors import repeats
 from yure.signal.processing import scale
 from yure.targets.spectrum import TargetSpectrum
 
@@ -88,6 +89,7 @@ def select_summarised(
         events=event_labels([e.event for e in entries]),
         unfit={
             "not at the ground's surface": ~on_surface & on_surface.any(),
+            "another version of a recording": np.isin(np.arange(len(entries)), list(repeats(entries))),
             f"with no {component}, for want of a unit or of two sound horizontals": np.isnan(values[:, 1]),
             "too coarsely sampled for period_range_s": 2 * steps > shortest_s,
             "too short for period_range_s": steps * counts < 2 * longest_s,

@@ -8,7 +8,7 @@ import scipy
 
 from yure.errors import InputError
 from yure.record import Floats, Header, Record
-from yure.sensors import station_key
+from yure.sensors import same_station
 from yure.signal.filters import taper
 from yure.signal.integration import acceleration
 from yure.signal.smoothing import fourier_amplitude, konno_ohmachi
@@ -22,7 +22,7 @@ def surface_of(borehole: Header, others: Sequence[H]) -> H | None:
     """The record of the same shaking at the top of the hole."""
 
     def is_above(other: Header) -> bool:
-        if other.sensor != "surface" or station_key(other) != station_key(borehole):
+        if other.sensor != "surface" or not same_station(other, borehole):
             return False
         if other.start_time and borehole.start_time:
             return abs((other.start_time - borehole.start_time).total_seconds()) < _SAME_SHAKING_S
