@@ -70,5 +70,6 @@ nav:
       - docs/glossary.md
   - Running and changing yure:
       - docs/operations.md
+      - docs/upgrading.md
       - CONTRIBUTING.md
       - docs/architecture.md

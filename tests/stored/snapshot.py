@@ -86,7 +86,7 @@ def every_kind(downloads):
                                          "sweep": {"seed": [1, 2]}}),
         "array": ("multipoint", FIELD | {"supports": supports, "time_step_s": 0.04}),
         "coherency": ("coherency", {"records": "@array", "positions": supports}),
-        "recipe": ("finite_fault", example("finite_fault", moment_magnitude=6, realisations=1, time_step_s=0.02)),
+        "recipe": ("finite_fault", example("finite_fault", moment_magnitude=6, realisations=1)),
         "column": ("site_response", example("site_response", records="@motion")),
         "chosen": ("select", example("select", count=1, period_range_s=[0.3, 2], scale_range=[0.01, 1000])),
         "compared": ("compare", example("compare", records="@matched", period_range_s=[0.3, 2])),
