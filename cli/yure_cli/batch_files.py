@@ -1,6 +1,5 @@
 """The files that a batch names, on this computer. The server never opens a path."""
 
-import glob
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from yure.batch.problems import InvalidBatch
+from yure.formats.patterns import files_under, matching_paths
 from yure.parameters import fold
-
-_CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}
 
 
 @dataclass(frozen=True)
@@ -50,16 +48,11 @@ def files_at(path: Path) -> list[LocalFile]:
     if not path.is_dir():
         return [LocalFile(path, path.name)]
     top = Path(os.path.abspath(path))  # noqa: PTH100 - "." needs a name, but a link keeps its own
-    inside = (Path(name) for name in sorted(glob.glob("**", root_dir=top, recursive=True)))  # noqa: PTH207
-    kept = (
-        name for name in inside if (top / name).is_file() and not _CLUTTER & {p.lower() for p in name.parts}
-    )
-    return [LocalFile(top / name, (top.name / name).as_posix()) for name in kept]
+    return [LocalFile(top / name, (top.name / name).as_posix()) for name in files_under(top)]
 
 
 def _expand(word: str, folder: Path, at: tuple[str, ...]) -> list[LocalFile] | list[str]:
-    text = os.path.expanduser(word)  # noqa: PTH111 - leaves an unknown ~name as it is
-    paths = [folder / text] if os.path.exists(folder / text) else _matches(text, folder)  # noqa: PTH110
+    paths = matching_paths(word, folder)
     if not paths and word.startswith("file_") and word[5:].isalnum():
         return [word]
     files = [file for path in paths for file in files_at(path)]
@@ -67,18 +60,8 @@ def _expand(word: str, folder: Path, at: tuple[str, ...]) -> list[LocalFile] | l
         raise InvalidBatch.at(at, f"yure fetches no addresses. Download {word}, and give its path.")
     if not files:
         what = "holds no files" if paths else "does not exist"
-        raise InvalidBatch.at(at, f"{folder / text} {what}. Paths start from the batch file's folder.")
+        raise InvalidBatch.at(at, f"{folder / word} {what}. Paths start from the batch file's folder.")
     return files
-
-
-def _matches(text: str, folder: Path) -> list[Path]:
-    """As a pattern; else as written on Windows, where the separator is \\ and letter case does not count."""
-    slashed = text.replace("\\", "/")
-    any_case = "".join(f"[{c.lower()}{c.upper()}]" if c.isascii() and c.isalpha() else c for c in slashed)
-    for pattern in (text, any_case) if "\0" not in text else ():
-        if found := glob.glob(pattern, root_dir=folder, recursive=True):  # noqa: PTH207
-            return [folder / name for name in sorted(found)]
-    return []
 
 
 def _with_distinct_names(files: list[LocalFile | str]) -> list[LocalFile | str]:

@@ -14,6 +14,7 @@ from pydantic import TypeAdapter
 from yure.errors import InputError, require_choice
 from yure.geodesy import distance_and_azimuth
 from yure.identity import content_id
+from yure.record_card import record_card
 
 Floats = NDArray[np.float64]
 Quantity = Literal["acceleration", "velocity", "counts"]  # in gal, cm/s, or not calibrated
@@ -218,6 +219,22 @@ class Record(Header):
                 return component
         has = ", ".join(self.component_names)
         raise InputError(f"Record {self.name} has no {name} component; it has {has}.")
+
+    def __repr__(self) -> str:
+        held = f"{self.sample_count:,} samples at {self.time_step_s:g} s"
+        return f"<Record {self.name}: {', '.join(self.component_names)}; {held}>"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Station": self.station.code,
+            "Earthquake": self.event.name,
+            "Magnitude": self.event.magnitude,
+            "Distance": None if self.distance_km is None else f"{self.distance_km:.0f} km",
+            "Length": f"{self.sample_count * self.time_step_s:g} s at {self.time_step_s:g} s",
+            "Doubts": " ".join(flag.message for flag in self.flags) or None,
+        }
+        unit = {"acceleration": "gal", "velocity": "cm/s"}.get(self.quantity, self.quantity)
+        return record_card(self.name, facts, {c.name: c.samples for c in self.components}, unit)
 
     @property
     def component_names(self) -> tuple[str, ...]:

@@ -3,12 +3,13 @@
 import io
 import os
 import warnings
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from yure.errors import InputError
 from yure.formats.archives import Unpacker
 from yure.formats.input_file import MAX_FILE_MB, InputFile, Options
+from yure.formats.patterns import files_under, matching_paths
 from yure.formats.reading import read_sources
 from yure.formats.tabular.cells import Decimal
 from yure.formats.tabular.flatfile import MISSING, read_flatfile
@@ -38,7 +39,7 @@ def read(
     defect. If none can, `InputError` is raised.
 
     Args:
-        paths: One file or folder, or several.
+        paths: A file, a folder or a pattern such as "downloads/**/FKS001*", or several of these.
         unit: For files that state none: gal, g, m/s2, cm/s and the like, or counts.
         time_step_s: For files that have neither a step nor a time column.
         columns: Each component's column in a table, by name or from 1, as {"time": 1, "ns": 2}.
@@ -64,14 +65,11 @@ def read(
     )
     unpacker = Unpacker()
     sources = []
-    for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
-        if not path.exists():
-            raise InputError(f"There is no file or folder {path}.")
-        for file in sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]:
-            with file.open("rb") as stream:
-                for name, member in unpacker.files(file.as_posix(), stream):
-                    content = member.read((MAX_FILE_MB << 20) + 1)  # a byte more than the readers take
-                    sources.append(InputFile(name, io.BytesIO(content), options))
+    for file in _files([paths] if isinstance(paths, str | os.PathLike) else paths):
+        with file.open("rb") as stream:
+            for name, member in unpacker.files(file.as_posix(), stream):
+                content = member.read((MAX_FILE_MB << 20) + 1)  # a byte more than the readers take
+                sources.append(InputFile(name, io.BytesIO(content), options))
     reading = read_sources((s for s in sources if not s.path.startswith(tuple(unpacker.corrupt))), options)
     skipped = [*unpacker.skipped, *reading.skipped]
     if not reading.records:
@@ -79,6 +77,15 @@ def read(
     for message in (*skipped, *reading.warnings):
         warnings.warn(message, stacklevel=2)
     return [each.record for each in reading.records]
+
+
+def _files(paths: Iterable[_Path]) -> Iterator[Path]:
+    for written in paths:
+        found = matching_paths(os.fspath(written), Path())
+        if not found:
+            raise InputError(f"There is no file or folder {written}.")
+        for path in found:
+            yield from (path / name for name in files_under(path)) if path.is_dir() else [path]
 
 
 def read_table(
