@@ -14,18 +14,20 @@ from starlette.types import Receive, Scope, Send
 
 from yure import json_text
 from yure.formats.writers.file_names import safe_name
+from yure_api.problems import documented
 from yure_api.turns import turn_of
 from yure_api.zip_stream import PIECE_BYTES
 
 ZIP, CSV = "application/zip", "text/csv"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def sends(media_type: str) -> dict[str, Any]:
+def sends(media_type: str, *refusals: int) -> dict[str, Any]:
     """For the decorator of a route that answers with a file."""
     content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
     return {
         "response_class": StreamingResponse,
-        "responses": {200: {"description": "The file.", "content": content}},
+        "responses": {200: {"description": "The file.", "content": content}, **documented(*refusals)},
     }
 
 

@@ -83,6 +83,7 @@ def save(
                 _save_motions(client, name, step["items"], folder, progress)
                 for format in exports if name not in needed and step["status"] == "succeeded" else ():
                     folder.note(client.export(batch["id"], top / name / format, step=name, format=format))
+        client.download(f"{route}/results.xlsx", folder.new("results", ".xlsx"), language=language)
         client.report(batch["id"], folder.new("report", ".html"), language=language)
     finally:
         _write_json(top / _RESULTS, batch | {"files": list(folder.written.values())})

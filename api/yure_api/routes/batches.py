@@ -1,15 +1,19 @@
 from typing import Annotated
 
 from fastapi import APIRouter, BackgroundTasks, Depends, Header, Request, Response
+from fastapi.responses import StreamingResponse
 
 from yure.batch.parsing import Batch, parse_batch
 from yure.batch.text import load_batch
 from yure_api import reading, shapes
 from yure_api.access import Member, require_owner
+from yure_api.downloads import XLSX, attachment, sends
+from yure_api.languages import LanguageQuery
 from yure_api.paging import Cursor, Limit, Page, page
 from yure_api.problems import documented, refuse_form
 from yure_api.routes.storage import Cascade, delete_own
 from yure_api.service import TheService
+from yure_api.workbook import workbook
 from yure_db import batches, results, usage
 from yure_worker.estimating import estimate
 
@@ -118,3 +122,9 @@ def retry_batch(batch_id: OwnBatchId, service: TheService, afterwards: Backgroun
 def delete_batch(id: str, service: TheService, user: Member, cascade: Cascade = False) -> None:
     """Delete it with all that only it made, unless another batch used that. For its owner or an admin."""
     delete_own(service, user, "batch", id, cascade)
+
+
+@router.get("/{id}/results.xlsx", **sends(XLSX, 404))
+def download_workbook(id: str, service: TheService, language: LanguageQuery = None) -> StreamingResponse:
+    """A sheet for each step, with curves as columns of numbers."""
+    return attachment(workbook(service.database, id), XLSX, "results.xlsx")
