@@ -8,6 +8,8 @@ theme:
   font: false  # the system's, so that nothing is fetched
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
 
+extra_css: [docs/site.css]
+
 markdown_extensions:
   - md_in_html
   - tables

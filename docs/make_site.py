@@ -6,28 +6,44 @@ The files keep their places in the repository, so that one link works both there
 import re
 import shutil
 from collections import defaultdict
+from dataclasses import dataclass, field
 from pathlib import Path
+
+import yure
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "build/manual-source"
 PINNED = "tests/library/public.txt"
 
 
-def public_names() -> dict[str, dict[str, list[str]]]:
-    """By module, each pinned name with the attributes and methods that are pinned for it."""
-    modules: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    pattern = r"^(yure\.\w+)\.(\w+)(?:\.(\w+)(?= |$)| : (.+))?"
-    for module, name, method, attributes in re.findall(pattern, (ROOT / PINNED).read_text("utf-8"), re.M):
-        modules[module][name] += re.findall(r"\w+", method or attributes)
+@dataclass
+class Pinned:
+    members: list[str] = field(default_factory=list)  # attributes and methods
+    returns: list[str] = field(default_factory=list)  # the attributes of its result
+
+
+def public_names() -> dict[str, dict[str, Pinned]]:
+    """By module, each name in the pinned list, whose first lines explain its notation."""
+    modules: dict[str, dict[str, Pinned]] = defaultdict(lambda: defaultdict(Pinned))
+    modules["yure"] |= {name: Pinned() for name in yure.__all__ if not name.startswith("_")}
+    for line in (ROOT / PINNED).read_text("utf-8").splitlines():
+        if found := re.match(r"(yure\.\w+)\.(\w+)(\S*)(?: : (.+))?", line):
+            module, name, path, attributes = found.groups("")
+            pinned = modules[module][name]
+            if path == "()":
+                pinned.returns += re.findall(r"\w+", attributes)
+            elif not path or re.fullmatch(r"\.\w+ \(.*", line[found.start(3) :]):
+                pinned.members += re.findall(r"\w+", path or attributes)
     return modules
 
 
-def module_page(module: str, names: dict[str, list[str]]) -> str:
-    entries = [
-        f"::: {module}.{name}\n    options: {{members: {members or 'false'}}}\n"
-        for name, members in sorted(names.items())
-    ]
-    return "\n".join([f"# {module}\n", *entries])
+def module_page(module: str, names: dict[str, Pinned]) -> str:
+    lines = [f"# {module}\n"]
+    for name, pinned in sorted(names.items()):
+        lines.append(f"::: {module}.{name}\n    options: {{members: {pinned.members or 'false'}}}\n")
+        if pinned.returns:
+            lines.append(f"Its result has `{'`, `'.join(pinned.returns)}`.\n")
+    return "\n".join(lines)
 
 
 def gather() -> None:

@@ -12,7 +12,8 @@ from support.data import ROOT
 from yure_cli.commands import demo
 from yure_worker.settings import Settings
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+README = (ROOT / "README.md").read_text()
 WALK_THROUGH = (ROOT / "docs/walkthrough.md").read_text()
 EXAMPLES = sorted(ROOT.glob("examples/*.yaml"))
 
@@ -52,7 +53,7 @@ def test_a_batch_runs_and_has_its_figures(text, folder, server):
         figures = client.figures(batch["id"], name)
         assert all(figure["data"] for figure in figures)
         assert figures or step["kind"] == "import_table" or step["item_count"] == 1, name
-        assert text not in WALK_THROUGH or not step["warnings"]
+        assert text not in WALK_THROUGH + README or not step["warnings"]
 
 
 @pytest.mark.parametrize("code", blocks("python"))
@@ -76,6 +77,11 @@ def test_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
             ]
+
+
+def test_every_page_is_in_the_sites_navigation():
+    listed = set(re.findall(r"docs/\S+\.md", (ROOT / "mkdocs.yml").read_text()))
+    assert {page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md")} <= listed
 
 
 def test_the_reference_page_is_current():
