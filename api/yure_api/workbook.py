@@ -9,6 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
+from yure.figures.words import word
 from yure.flat_results import FieldPath, FlatRow, flat_tables, naming
 from yure.kinds.core.registry import get_kind
 from yure.language import _
@@ -141,7 +142,7 @@ def _write_contents(sheet: _Sheet, batch: shapes.BatchState, names: Sequence[str
     sheet.table(
         [_("Sheet"), _("Step"), _("Status"), _("Results"), _("Warnings"), _("Kind")],
         (
-            [sheet_name, name, label(step.status), step.item_count, len(step.warnings), kind_title(step.kind)]
+            [sheet_name, name, word(step.status), step.item_count, len(step.warnings), kind_title(step.kind)]
             for sheet_name, (name, step) in zip(names, batch.steps.items(), strict=True)
         ),
     )

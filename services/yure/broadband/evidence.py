@@ -47,7 +47,7 @@ def bedrock_beside_model(
         or ("crustal" if depth_km <= 20 else "interface" if depth_km <= 50 else "intraslab"),
         "vs30_m_s": BEDROCK_M_S,
     }
-    return beside_model(horizontals_gal, time_step_s, scenario, LONG_PERIODS_S)  # type: ignore[arg-type]
+    return beside_model(horizontals_gal, time_step_s, scenario, LONG_PERIODS_S)
 
 
 def spectrum_warnings(found: BesideModel) -> Iterator[str]:

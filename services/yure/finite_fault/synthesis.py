@@ -106,7 +106,7 @@ def finite_fault_motion(
         stream = int.from_bytes(hashlib.sha256(site.label.encode()).digest()[:8])
         noise = generator(rupture.seed, rupture.realisation, 1, stream).standard_normal((2, envelope.size))
         factor, axes = (
-            _whitened(scipy.fft.rfft(envelope * noise, count), hz[1], step * envelope @ envelope),
+            _whitened(scipy.fft.rfft(envelope * noise, count), hz[1], step * float(envelope @ envelope)),
             [("h1", None), ("h2", None)],
         )
     shift_s = start_s + (wave.lead_s if wave else 0)

@@ -79,7 +79,8 @@ class _Oscillators:
 
     def peaks(self, motion: Floats) -> tuple[_Peaks, Floats]:
         """The peaks near the target or above it, and each filter's error."""
-        shares, samples = (np.zeros((self.cycles.size, _PEAKS), kind) for kind in (np.float64, np.int64))
+        shares = np.zeros((self.cycles.size, _PEAKS))
+        samples = np.zeros(shares.shape, np.int64)
         highest_peaks(motion, self.poles, self.taps, self.cycles, _NEAR, shares, samples)
         errors = abs(shares[:, 0]) - 1
         errors[self.between] = np.maximum(errors[self.between], 0)

@@ -211,7 +211,7 @@ def hysteresis_loop(
     history, strength = np.zeros((2, gal.size * oscillator.parts)), G_GAL * yield_coefficient
     oscillator.response(np.array([strength]), 0, history)
     return HysteresisLoop(
-        time_s=np.arange(history.shape[1]) * (record.time_step_s / oscillator.parts),
+        time_s=np.arange(history.shape[1], dtype=np.float64) * (record.time_step_s / oscillator.parts),
         displacement_cm=history[0] * strength / oscillator.stiffness,
         force_coefficient=history[1] * yield_coefficient,
     )

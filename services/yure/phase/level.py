@@ -66,9 +66,10 @@ class ModelAmplitude:
             fault = replace(fault, centre_depth_km=max(depth_km, least_km))
         around_km = np.exp(np.log(fault.distances_km(distance_km, np.arange(5, 360, 10))[0] + 1e-3).mean())
         vs30_m_s = self.vs30_m_s or (VS30_OF_CLASS_M_S[ground_class] if ground_class else USUAL["vs30_m_s"])
+        fault_km = around_km if self.fault_distance_km is None else self.fault_distance_km
         scenario: dict[str, ArrayLike] = {
             "magnitude": moment_magnitude,
-            "distance_km": around_km if self.fault_distance_km is None else self.fault_distance_km,
+            "distance_km": fault_km,
             "earthquake_type": earthquake_type,
             "depth_km": fault.centre_depth_km if depth_km is None else depth_km,
             "vs30_m_s": vs30_m_s,
@@ -78,7 +79,7 @@ class ModelAmplitude:
         gal, warnings = _medians(MORIKAWA_FUJIWARA_2013, "sa", scenario, None)[1:]
         name = (
             f"{MORIKAWA_FUJIWARA_2013.name}: {earthquake_type}, Mw {moment_magnitude:g}"
-            f"{standing_in}, {scenario['distance_km']:.3g} km from "
+            f"{standing_in}, {fault_km:.3g} km from "
             f"{'a usual fault around the hypocentre' if self.fault_distance_km is None else 'the fault'}, "
             f"Vs30 {vs30_m_s:g} m/s"
         )
