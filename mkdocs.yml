@@ -30,6 +30,9 @@ plugins:
             show_bases: false
             show_if_no_docstring: true
             separate_signature: true
+            show_signature_annotations: true
+            show_labels: false
+            inherited_members: true
             merge_init_into_class: true
             members_order: source
             docstring_section_style: list
