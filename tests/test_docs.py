@@ -79,6 +79,10 @@ def test_links_lead_somewhere(page):
             ]
 
 
+def test_every_table_has_the_rule_that_makes_it_one():
+    assert not [page.name for page in PAGES if re.search(r"\n\n\|.*\n(?!\| ?:?---)", page.read_text())]
+
+
 def test_every_page_is_in_the_sites_navigation():
     listed = set(re.findall(r"docs/\S+\.md", (ROOT / "mkdocs.yml").read_text()))
     assert {page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md")} <= listed
