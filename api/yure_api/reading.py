@@ -61,18 +61,26 @@ def step_figures(database: Database, step: Row) -> list[Figure]:
     """A handful, however many items there are. A step that has not ended has none yet."""
     if not step.item_count or step.status == "running":
         return []
+    return get_kind(step.kind).draw(step_view(database, step))
+
+
+def step_view(database: Database, step: Row, first_case: bool = False) -> StepView:
+    """Of a step that has items."""
     kind = get_kind(step.kind)
     with database.reading() as connection:
-        items = results.item_page(connection, step.id, (0, 0), 500, 2 * results.PAGE_BYTES)
+        items = [
+            item for _, item in results.item_page(connection, step.id, (0, 0), 500, 2 * results.PAGE_BYTES)
+        ]
         cases = results.summary_page(connection, step.id, -1, 1)
         first = results.job_page(connection, step.id, 0, 1, "succeeded")[0]
-    view = StepView(
-        items=[kind.item.from_stored(item) for _, item in items],
+    if first_case:
+        items = [item for item in items if item.get("sweep") == items[0].get("sweep")]
+    return StepView(
+        items=[kind.item.from_stored(item) for item in items],
         summary=kind.summary.from_stored(case_summary(kind, cases[0])) if kind.summary and cases else None,
         parameters=kind.parameters.model_validate(first.parameters),
         store=SqlStore(database),
     )
-    return kind.draw(view)
 
 
 def stored_record(row: Row) -> shapes.StoredRecord:

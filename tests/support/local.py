@@ -3,7 +3,7 @@
 import hashlib
 import io
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import plotly.graph_objects as go
@@ -68,6 +68,10 @@ class Local:
         figures = json.loads(json.dumps(kind.draw(view), allow_nan=False))
         for figure in figures:
             go.Figure(figure)
+        if kind.opening:  # a report asks for both, so whatever can be drawn must be summarised too
+            kind.opening(
+                replace(view, items=view.items[: len(result.items) // max(len(result.summaries), 1)])
+            )
         return figures
 
     def _run_step(self, step):

@@ -21,9 +21,9 @@ _KEYWORDS = {"_": None, "N_": None, "ngettext": (1, 2), "pgettext": ((1, "c"), 2
 _EXTRACTORS = {".js": "javascript", ".html": "jinja2.ext:babel_extract"}
 _OPTIONS = {"silent": "false", "parse_template_string": True, "template_string": True, "jsx": False}
 # What results hold in mappings and in plain strings, where their schemas do not show it.
-_KEYS_IN_RESULTS = "strike dip rake top_depth sweep"
+_KEYS_IN_RESULTS = "strike dip rake top_depth centre_depth sweep"
 _WORDS_IN_RESULTS = """waiting queued running succeeded failed cancelled equivalent_linear nonlinear
-    sand clay gravel rock group_delay vector_sum squared_average power amplitude"""
+    sand clay gravel rock hardin_drnevich table group_delay vector_sum squared_average power amplitude"""
 
 
 def kind_titles():

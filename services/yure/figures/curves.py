@@ -1,25 +1,28 @@
 """Many curves in one plot, and H/V curves with their peaks."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from yure.figures.style import (
     BLUE,
-    COLOURS,
     VERMILION,
     Figure,
     Trace,
     axis,
+    axis_number,
     band,
+    corner_note,
     figure,
     line,
     markers,
+    text,
 )
 from yure.language import _
 
 MOST_OVERLAID = 30
+_MOST_PANELS = 24
 
 
 class DrawnPeak(Protocol):
@@ -43,19 +46,30 @@ class DrawnCurve(Protocol):
 
 
 def hv_overview(items: Sequence[DrawnCurve], *, by_period: bool) -> list[Figure]:
-    """Several stations' mean curves together."""
+    """Several stations' mean curves, each in a small panel, all on the same scales."""
     if len(items) < 2:
         return []
-    traces = []
-    for i, item in enumerate(items[:MOST_OVERLAID]):
-        x = np.array(item.frequency_hz) ** (-1 if by_period else 1)
-        dash = ("solid", "dash", "dot", "dashdot", "longdash")[i // len(COLOURS)]
-        traces.append(line(x, item.ratio, item.label, COLOURS[i % len(COLOURS)], 1.4, dash))
+    shown = items[:_MOST_PANELS]
+    columns = min(len(shown), 4)
+    rows = -(-len(shown) // columns)
+    x_title = _("Period (s)") if by_period else _("Frequency (Hz)")
+    plain = {"log": True, "minor": {"showgrid": False}, "tickvals": [0.01, 0.1, 1, 10, 100]}
+    traces, layout = [], dict[str, Any](annotations=[])
+    for i, item in enumerate(shown):
+        row, column = divmod(i, columns)
+        x, y = f"x{axis_number(column)}", f"y{axis_number(row)}"
+        across, down = [column / columns, (column + 0.92) / columns], [1 - (row + 0.9) / rows, 1 - row / rows]
+        layout[f"xaxis{x[1:]}"] = axis(x_title, domain=across, anchor="free", position=0, **plain)
+        layout[f"yaxis{y[1:]}"] = axis("H/V", log=True, domain=down, anchor="x", minor={"showgrid": False})
+        layout[f"xaxis{x[1:]}"] |= {"matches": "x"} if column else {}
+        layout[f"yaxis{y[1:]}"] |= {"matches": "y"} if row else {}
+        drawn = line(np.array(item.frequency_hz) ** (-1 if by_period else 1), item.ratio, item.label)
+        traces.append(drawn | {"xaxis": x, "yaxis": y, "showlegend": False})
+        layout["annotations"].append(corner_note(text(item.label), x, y))
     title = _("H/V at all stations")
-    if len(items) > MOST_OVERLAID:
-        title = _("H/V at the first {first} of {count} stations", first=MOST_OVERLAID, count=len(items))
-    x_axis = axis(_("Period (s)") if by_period else _("Frequency (Hz)"), log=True)
-    return [figure(title, traces, x_axis, axis("H/V", log=True))]
+    if len(items) > len(shown):
+        title = _("H/V at the first {first} of {count} stations", first=len(shown), count=len(items))
+    return [figure(title, traces, layout.pop("xaxis"), layout.pop("yaxis"), 110 + 140 * rows, **layout)]
 
 
 def hv_traces(item: DrawnCurve, peaks: Sequence[DrawnPeak | None], *, by_period: bool) -> list[Trace]:

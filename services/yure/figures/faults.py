@@ -123,4 +123,5 @@ def spectra_beside_model(title: str, spectra: Sequence[Any]) -> Figure:
         ),
     ]
     y = axis(_("SA at 5%, mean of the horizontals (gal)"), log=True)
+    title = _("Response spectra: {scenario}", scenario=title)
     return figure(title, traces, axis(_("Period (s)"), log=True), y, legend=legend_below())

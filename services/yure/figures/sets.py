@@ -5,19 +5,23 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from yure.figures.style import COLOURS, INK, Figure, Trace, axis, line, stacked
+from yure.figures.curves import MOST_OVERLAID, grouped_in_legend
+from yure.figures.style import BLUE, COLOURS, GREY, INK, SKY, Figure, Trace, axis, figure, line, stacked, text
+from yure.figures.words import listed
 from yure.language import _
-
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 
 def named_lines(x: ArrayLike, curves: Iterable[tuple[str, ArrayLike]], in_legend: bool = True) -> list[Trace]:
-    """Thin curves that stay apart by colour, and then by dash."""
-    return [
-        line(x, y, name, COLOURS[i % len(COLOURS)], 1, _DASHES[i // len(COLOURS) % len(_DASHES)])
-        | {"legendgroup": str(i), "showlegend": in_legend}
-        for i, (name, y) in enumerate(curves)
-    ]
+    """Thin curves, each in its colour. More than the colours would tangle, and are all grey."""
+    named = list(curves)
+    if len(named) > len(COLOURS):
+        traces = grouped_in_legend(
+            [line(x, y, _("Motions"), GREY, 0.7) | {"hovertext": text(name)} for name, y in named]
+        )
+    else:
+        each = zip(named, COLOURS, strict=False)
+        traces = [line(x, y, name, colour, 1) | {"legendgroup": colour} for (name, y), colour in each]
+    return traces if in_legend else [trace | {"showlegend": False} for trace in traces]
 
 
 def target_and_mean(
@@ -35,12 +39,44 @@ def response_axis(response: str) -> dict[str, Any]:
     )
 
 
+def fit_figure(
+    periods_s: ArrayLike,
+    spectra_gal: Sequence[ArrayLike],
+    target_gal: ArrayLike,
+    response: str,
+    mean_gal: ArrayLike | None = None,
+    reference: str = "",
+    of: str = "",
+) -> Figure:
+    """Small, for a report's first pages. `reference` names what stands in for a target."""
+    traces = grouped_in_legend(
+        [line(periods_s, gal, _("Motions"), SKY, 0.8) for gal in spectra_gal[:MOST_OVERLAID]]
+    )
+    if mean_gal is not None:
+        traces.append(line(periods_s, mean_gal, _("Mean"), BLUE, 1.8))
+    traces.append(line(periods_s, target_gal, reference or _("Target"), INK, 1.5, "dash"))
+    title = (
+        _("Response spectra beside {reference}", reference=reference)
+        if reference
+        else _("The motions' fit to the target")
+    )
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+    return figure(
+        listed(title, of),
+        traces,
+        axis(_("Period (s)"), log=True),
+        response_axis(response),
+        280,
+        legend=legend,
+    )
+
+
 def spectra_over_panel(
     title: str, response: str, spectra: Sequence[Trace], lower: tuple[str, Sequence[Trace]]
 ) -> Figure:
     """Spectra on logarithmic axes, and under them a low panel, given as its title and its traces."""
     panels = [(response_axis(response), spectra), (axis(lower[0]), lower[1])]
-    drawn = stacked(title, panels, axis(_("Period (s)"), log=True), 225)
+    drawn = stacked(title, panels, axis(_("Period (s)"), log=True), 200)
     drawn["layout"]["yaxis"]["domain"], drawn["layout"]["yaxis2"]["domain"] = [0.3, 1], [0, 0.24]
-    drawn["layout"]["legend"] = {"tracegroupgap": 0}
+    drawn["layout"].setdefault("legend", {"tracegroupgap": 0})
     return drawn

@@ -20,6 +20,7 @@ COLOURS = BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
 )  # fmt: skip
 INK, GREY, GRID, SHADE = "#1c2430", "#9aa3ad", "#e6e9ed", "rgba(0,114,178,0.14)"
 MOST_DRAWN = 3  # items that get figures of their own; overlays may show more
+_LONG_NAME = 26  # bytes, past which a legend at the side would squeeze the plot
 
 
 def text(users_words: object) -> str:
@@ -96,8 +97,24 @@ def axis(title: str, *, log: bool = False, **more: Any) -> dict[str, Any]:
     }
 
 
+def axis_number(index: int) -> str:
+    """As in `x`, `x2`, `x3`: Plotly's first axis has none."""
+    return str(index + 1) if index else ""
+
+
+def corner_note(words: str, x: str, y: str) -> dict[str, Any]:
+    """An annotation at the top right of the panel on these axes."""
+    place = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 1, "y": 1}
+    return place | {
+        "text": words,
+        "showarrow": False,
+        "font": {"size": 11},
+        "bgcolor": "rgba(255,255,255,0.7)",
+    }
+
+
 def legend_below() -> dict[str, Any]:
-    return {"orientation": "h", "x": 0, "y": -0.2, "yanchor": "top"}
+    return {"orientation": "h", "x": 0, "yref": "container", "y": 0, "yanchor": "bottom", "tracegroupgap": 0}
 
 
 def figure(
@@ -115,9 +132,22 @@ def figure(
         "yaxis": y,
     }
     layout |= more
+    names = [trace["name"] for trace in traces if trace.get("showlegend")]
+    if "legend" not in more and max((len(name.encode()) for name in names), default=0) > _LONG_NAME:
+        layout |= {"legend": legend_below(), "height": height + 20 * math.ceil(min(len(names), 30) / 2)}
     for key in [key for key in layout if key[1:5] == "axis"]:
         layout[key] = _with_readable_ticks(layout[key], key, traces)
     return {"data": list(traces), "layout": layout}
+
+
+def with_distinct_titles(figures: list[Figure]) -> list[Figure]:
+    """Numbers those that share one, as do the figures of a sweep's cases or of records with one name."""
+    titles = [each["layout"]["title"] for each in figures]
+    texts = [title["text"] for title in titles]
+    for i, title in enumerate(titles):
+        if (count := texts.count(texts[i])) > 1:
+            title["text"] += f" ({texts[: i + 1].count(texts[i])}/{count})"
+    return figures
 
 
 def _with_readable_ticks(settings: dict[str, Any], key: str, traces: Sequence[Trace]) -> dict[str, Any]:
@@ -148,7 +178,7 @@ def stacked(
     traces: list[Trace] = []
     axes = {}
     for i, (y, drawn) in enumerate(panels):
-        number = str(i + 1) if i else ""
+        number = axis_number(i)
         axes[f"yaxis{number}"] = y | {"domain": [1 - (i + 1) / count + gap, 1 - i / count], "anchor": "x"}
         traces += [trace | {"yaxis": f"y{number}"} for trace in drawn]
     bottom = {"anchor": f"y{count}" if count > 1 else "y"}

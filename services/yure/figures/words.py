@@ -9,6 +9,7 @@ _PLAIN = {
     **{name: name.upper() for name in ("si", "cav", "ml", "reml")},
     **{"rotd50": "RotD50", "rotd100": "RotD100", "jma_intensity": "JMA intensity"},
     **{"arias": "Arias intensity", "clough": "Clough", "takeda": "Takeda"},
+    **{"hardin_drnevich": "Hardin–Drnevich", "darendeli": "Darendeli"},
 }
 # How the names of target spectra start. A longer one comes before any that starts it.
 _TARGETS = (

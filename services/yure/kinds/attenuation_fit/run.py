@@ -18,9 +18,11 @@ from yure.attenuation.regression.diagnostics import Residuals, compare_with_code
 from yure.attenuation.regression.fitting import RelationFit
 from yure.errors import InputError
 from yure.kinds.attenuation_fit.figures import figures
+from yure.kinds.attenuation_fit.opening import opening
 from yure.kinds.attenuation_fit.parameters import AttenuationFitParameters
 from yure.kinds.attenuation_fit.results import AttenuationItem, ScatterBand
 from yure.kinds.core.kind import Kind, Outcome, Store
+from yure.kinds.core.opening import Source
 from yure.kinds.shared.observed import Notes, filter_used, observe
 from yure.kinds.shared.residual_table import ResidualTable
 from yure.record import GroundClass
@@ -140,6 +142,7 @@ KIND = Kind(
     item=AttenuationItem,
     run=run,
     figures=figures,
+    opening=opening,
     makes=("models", "tables"),
     columns=(
         "period_s",
@@ -153,7 +156,10 @@ KIND = Kind(
     ),
     example={"records": "@records", "measure": "pga", "direction": "horizontal"},
     sources=(
-        HOKKAIDO_SOURCE,
-        "Joyner and Boore (1981), Bulletin of the Seismological Society of America 71(6), 2011-2038",
+        Source(HOKKAIDO_SOURCE, when=lambda p: p.terms is None and p.form != "joyner_boore"),
+        Source(
+            "Joyner and Boore (1981), Bulletin of the Seismological Society of America 71(6), 2011-2038",
+            when=lambda p: p.form == "joyner_boore" or p.method == "two_stage",
+        ),
     ),
 )

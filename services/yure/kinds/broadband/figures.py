@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from yure.figures.faults import from_the_fault, nearest_beside_model, plan
-from yure.figures.style import COLOURS, Figure, Trace, axis, figure, line, stacked, thin
+from yure.figures.style import COLOURS, Figure, Trace, axis, figure, legend_below, line, stacked, thin
 from yure.figures.words import listed, word
 from yure.kinds.core.kind import StepView
 from yure.language import N_, _
@@ -62,4 +62,4 @@ def _spectra(view: StepView) -> Figure:
         traces.append(line(periods_s, np.max(gal, axis=0) * periods_s / (2 * np.pi), name, colour))
     x, y = axis(_("Period (s)"), log=True), axis(_("Pseudo-velocity (cm/s)"), log=True)
     title = _("Response spectra of the larger horizontal, at 5% damping")
-    return figure(title, traces, x, y, 560, legend={"orientation": "h", "y": -0.15})
+    return figure(title, traces, x, y, 560, legend=legend_below())

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from yure.attenuation import MORIKAWA_FUJIWARA_2013
 from yure.broadband.bands import BANDS
 from yure.broadband.donors import Donor, onset_by_clock_s
 from yure.broadband.ranking import description, rank_donors
@@ -22,6 +23,7 @@ from yure.kinds.shared.fault_and_sites import (
     memory_mb,
     site_fields,
 )
+from yure.kinds.shared.fault_opening import opening
 from yure.record import Component, Floats, Record
 
 
@@ -158,6 +160,7 @@ KIND = Kind(
     item=BroadbandItem,
     run=run,
     figures=figures,
+    opening=opening,
     split=split,
     makes=("motions",),
     memory_mb=memory_mb,
@@ -182,5 +185,6 @@ KIND = Kind(
     sources=(
         "Iai and Tsuchida (1980), A Synthesis Method of Input Ground Motions of a Wide Period Range, "
         "Report of the Port and Harbour Research Institute 19(1)",
+        MORIKAWA_FUJIWARA_2013.source,
     ),
 )

@@ -3,6 +3,7 @@
 from typing import Any
 
 from yure.kinds.compare.figures import figures
+from yure.kinds.compare.opening import opening
 from yure.kinds.compare.parameters import CompareParameters
 from yure.kinds.compare.results import CheckResult, CompareItem, CompareSummary, PeakResidual
 from yure.kinds.core.kind import Kind, Outcome, Store
@@ -82,6 +83,7 @@ KIND = Kind(
     summary=CompareSummary,
     run=run,
     figures=figures,
+    opening=opening,
     memory_mb=memory_mb,
     columns=(
         "name",

@@ -12,8 +12,9 @@ from typing import Annotated, Any, BinaryIO, Generic, Literal, Protocol, Self, T
 from pydantic import BaseModel, ConfigDict, Field
 
 from yure.errors import InputError
-from yure.figures.style import MOST_DRAWN, Figure
+from yure.figures.style import MOST_DRAWN, Figure, with_distinct_titles
 from yure.figures.traces import record_figure
+from yure.kinds.core.opening import Opening
 from yure.model import Model
 from yure.parameters import NonNegative as NonNegative
 from yure.parameters import Parameters as Parameters
@@ -159,6 +160,7 @@ class Kind(Generic[P]):
     item: type[Result]
     run: Callable[[P, Store], Outcome]
     figures: Callable[[StepView], list[Figure]] | None  # None for a kind with nothing to draw
+    opening: Callable[[StepView], Opening] | None = None  # for a report's first pages, from the first case
     split: Callable[[P, Store], Plan[P]] = one_job
     makes: tuple[Product, ...] = ()  # what `"@step"` can stand for
     summary: type[Result] | None = None
@@ -169,10 +171,10 @@ class Kind(Generic[P]):
     example: dict[str, Any] = field(default_factory=dict)  # valid parameters, for help and web forms
     prominent: tuple[str, ...] = ()  # parameters that a form shows at once, besides the example's
     model_types: tuple[str, ...] = ()  # the types of stored model that "Use in a new job" may hand it
-    sources: tuple[str, ...] = ()  # papers and standards, by author and title
+    sources: tuple[str, ...] = ()  # papers and standards, by author and title; a `Source` if not always used
 
     def draw(self, view: StepView) -> list[Figure]:
-        return self.figures(view) if self.figures and view.items else []
+        return with_distinct_titles(self.figures(view)) if self.figures and view.items else []
 
 
 def each_usable(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from yure.attenuation import MORIKAWA_FUJIWARA_2013
 from yure.broadband.evidence import bedrock_beside_model
 from yure.broadband.haskell import fault_motion
 from yure.errors import InputError
@@ -15,6 +16,7 @@ from yure.kinds.shared.fault_and_sites import (
     memory_mb,
     site_fields,
 )
+from yure.kinds.shared.fault_opening import opening
 
 
 def run(parameters: FaultMotionParameters, store: Store) -> Outcome:
@@ -57,6 +59,7 @@ KIND = Kind(
     item=FaultMotionItem,
     run=run,
     figures=figures,
+    opening=opening,
     split=by_sites,
     makes=("motions",),
     memory_mb=memory_mb,
@@ -74,5 +77,6 @@ KIND = Kind(
         "Haskell (1969), Elastic displacement in the near-field of a propagating fault",
         "Aki and Richards, Quantitative Seismology, equation 4.29",
         "Okada (1985), Surface deformation due to shear and tensile faults in a half-space",
+        MORIKAWA_FUJIWARA_2013.source,
     ),
 )

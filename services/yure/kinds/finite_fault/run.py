@@ -10,8 +10,10 @@ from yure.finite_fault import GenericGround, Rupture, Site, finite_fault_motion
 from yure.finite_fault.grounds import Ground
 from yure.finite_fault.synthesis import SiteMotion, timing
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store, motion_fields
+from yure.kinds.core.opening import Source
 from yure.kinds.core.splitting import JOB_SAMPLES, by_realisations, pack
 from yure.kinds.finite_fault.figures import figures
+from yure.kinds.finite_fault.opening import opening
 from yure.kinds.finite_fault.parameters import FiniteFaultParameters
 from yure.kinds.finite_fault.results import FiniteFaultItem, FiniteFaultSummary, PatchUsed, combine
 from yure.kinds.shared.beside_model import SpectrumBesideModel
@@ -110,6 +112,7 @@ KIND = Kind(
     item=FiniteFaultItem,
     run=run,
     figures=figures,
+    opening=opening,
     split=split,
     makes=("motions",),
     summary=FiniteFaultSummary,
@@ -123,8 +126,11 @@ KIND = Kind(
         "realisations": 5,
     },
     sources=(
-        "Headquarters for Earthquake Research Promotion, the recipe for predicting strong ground motion from "
-        "a specified source fault",
+        Source(
+            "Headquarters for Earthquake Research Promotion, the recipe for predicting strong ground "
+            "motion from a specified source fault",
+            when=lambda p: not p.patches,
+        ),
         "Irikura (1986), Prediction of strong acceleration motions using empirical Green's function",
         MORIKAWA_FUJIWARA_2013.source,
     ),

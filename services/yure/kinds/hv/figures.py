@@ -10,6 +10,7 @@ from yure.figures.style import (
     Figure,
     axis,
     figure,
+    legend_below,
     line,
 )
 from yure.figures.words import word
@@ -72,7 +73,6 @@ def _orbits(item: HvItem, store: Store) -> list[Figure]:
         return []
     x = axis(_("East (cm)") if oriented else _("Second horizontal (cm)"))
     y = axis(_("North (cm)") if oriented else _("First horizontal (cm)"), scaleanchor="x")
-    legend = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"}
     return [
         figure(
             _("Displacement orbit at {station}", station=item.label),
@@ -80,6 +80,6 @@ def _orbits(item: HvItem, store: Store) -> list[Figure]:
             x,
             y,
             showlegend=True,
-            legend=legend,
+            legend=legend_below(),
         )
     ]

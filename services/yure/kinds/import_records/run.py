@@ -17,6 +17,7 @@ from yure.kinds.core.references import Files
 from yure.kinds.core.splitting import pack
 from yure.kinds.import_records.amending import with_event, with_station
 from yure.kinds.import_records.figures import figures
+from yure.kinds.import_records.opening import opening
 from yure.kinds.import_records.parameters import Import
 from yure.kinds.import_records.results import ImportedRecord, ImportSummary
 from yure.kinds.shared.facts import record_facts
@@ -184,6 +185,7 @@ KIND = Kind(
     item=ImportedRecord,
     run=run,
     figures=figures,
+    opening=opening,
     split=split,
     makes=("records",),
     summary=ImportSummary,

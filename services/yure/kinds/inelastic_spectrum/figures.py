@@ -1,18 +1,30 @@
 """Inelastic spectra of the first motions together, and one oscillator's loops."""
 
 import math
-from itertools import cycle
 
 import numpy as np
 
-from yure.figures.style import COLOURS, INK, MOST_DRAWN, Figure, Trace, axis, figure, line, markers
+from yure.figures.curves import MOST_OVERLAID, grouped_in_legend
+from yure.figures.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    INK,
+    MOST_DRAWN,
+    VERMILION,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    line,
+    markers,
+)
 from yure.figures.words import listed, word
 from yure.kinds.core.kind import StepView
 from yure.kinds.inelastic_spectrum.results import InelasticItem
 from yure.language import _
 
-_MOST_OVERLAID = 6
-_DASHES = ("solid", "dash", "dot")
+_MOST_NAMED = 4
 
 
 def figures(view: StepView) -> list[Figure]:
@@ -74,13 +86,30 @@ def figures(view: StepView) -> list[Figure]:
 
 
 def _curves(view: StepView, field: str) -> list[Trace]:
-    traces = []
-    for item, colour in zip(view.items[:_MOST_OVERLAID], cycle(COLOURS)):
-        order = np.argsort(item.periods_s)
-        for (name, values), dash in zip(getattr(item, field).items(), _DASHES, strict=False):
-            periods, sizes = np.take(item.periods_s, order), np.abs(values)[order]
-            traces.append(line(periods, sizes, f"{item.name} {word(name)}", colour, 1.3, dash))
-    return traces
+    """A few by name. More would tangle, so they are grey under their mean and their envelope."""
+    first = view.items[0]
+    order = np.argsort(first.periods_s)
+    periods = np.take(first.periods_s, order)
+    first_case: dict[str, InelasticItem] = {}
+    for item in view.items:  # a sweep repeats the records, and its cases must not be averaged
+        if item.record_id in first_case or item.periods_s != first.periods_s:
+            break
+        first_case[item.record_id] = item
+    named = [
+        (f"{item.name} {word(name)}", np.abs(values)[order])
+        for item in first_case.values()
+        for name, values in getattr(item, field).items()
+    ]
+    if len(named) <= _MOST_NAMED:
+        return [
+            line(periods, sizes, name, colour) for (name, sizes), colour in zip(named, COLOURS, strict=False)
+        ]
+    every = np.array([pair[1] for pair in named])
+    return [
+        *grouped_in_legend([line(periods, sizes, _("Each"), GREY, 0.7) for sizes in every[:MOST_OVERLAID]]),
+        line(periods, every.mean(axis=0), _("Mean of {count}", count=len(every)), BLUE, 2.2),
+        line(periods, every.max(axis=0), _("Greatest"), VERMILION, 1.2, "dash"),
+    ]
 
 
 def _loops(item: InelasticItem) -> Figure:
@@ -109,7 +138,7 @@ def _one_period(view: StepView) -> Figure:
             colour,
             9,
         )
-        for item, colour in zip(view.items[:_MOST_OVERLAID], cycle(COLOURS))
+        for item, colour in zip(view.items, COLOURS, strict=False)
     ]
     x, y = (
         axis(label, rangemode="tozero") for label in (_("Peak displacement (cm)"), _("Yield coefficient"))

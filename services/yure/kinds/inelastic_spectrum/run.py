@@ -8,8 +8,10 @@ from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store, each_usable
 from yure.kinds.core.splitting import by_records
 from yure.kinds.inelastic_spectrum.figures import figures
+from yure.kinds.inelastic_spectrum.opening import opening
 from yure.kinds.inelastic_spectrum.parameters import InelasticParameters
 from yure.kinds.inelastic_spectrum.results import Curves, InelasticItem, Loop
+from yure.kinds.shared.citing import if_chosen
 from yure.kinds.shared.facts import record_facts
 from yure.kinds.shared.ranges import rounded
 from yure.measures.inelastic import STEPS_IN_PERIOD, hysteresis_loop, inelastic_spectrum
@@ -80,13 +82,23 @@ KIND = Kind(
     item=InelasticItem,
     run=run,
     figures=figures,
+    opening=opening,
     split=split,
     memory_mb=memory_mb,
     columns=("name", "hysteresis", "largest_yield_coefficient", "largest_ductility"),
     example={"records": "@records", "ductility": 4},
     prominent=("yield_coefficient", "hysteresis", "hardening"),
     sources=(
-        "Clough and Johnston (1966), Effect of stiffness degradation on earthquake ductility requirements",
-        "Takeda, Sozen and Nielsen (1970), Reinforced concrete response to simulated earthquakes",
+        if_chosen(
+            "Clough and Johnston (1966), Effect of stiffness degradation on "
+            "earthquake ductility requirements",
+            "hysteresis",
+            "clough",
+        ),
+        if_chosen(
+            "Takeda, Sozen and Nielsen (1970), Reinforced concrete response to simulated earthquakes",
+            "hysteresis",
+            "takeda",
+        ),
     ),
 )

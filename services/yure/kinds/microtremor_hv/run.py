@@ -8,6 +8,7 @@ import numpy as np
 
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Store, each_usable
+from yure.kinds.core.opening import Source
 from yure.kinds.microtremor_hv.figures import figures
 from yure.kinds.microtremor_hv.parameters import MicrotremorParameters
 from yure.kinds.microtremor_hv.results import MicrotremorItem, SesameResult, WindowResult
@@ -119,7 +120,10 @@ KIND = Kind(
     sources=(
         "SESAME (2004), Guidelines for the implementation of the H/V spectral ratio technique on ambient "
         "vibrations",
-        "Cox, Cheng, Vantassel and Manuel (2020), A statistical representation and frequency-domain "
-        "window-rejection algorithm for single-station HVSR measurements",
+        Source(
+            "Cox, Cheng, Vantassel and Manuel (2020), A statistical representation and frequency-domain "
+            "window-rejection algorithm for single-station HVSR measurements",
+            when=lambda p: p.reject_windows,
+        ),
     ),
 )

@@ -6,15 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from yure.figures.curves import grouped_in_legend
 from yure.figures.style import (
+    BLUE,
     COLOURS,
     GREY,
     INK,
     MOST_DRAWN,
+    SKY,
     Figure,
     Trace,
     axis,
     figure,
+    legend_below,
     line,
     markers,
     numbers,
@@ -128,7 +132,7 @@ def relative_figure(summary: Any) -> Figure:
         else _("Relative displacement")
     )
     x, y = axis(_("Neighbouring supports"), type="category"), axis(_("Peak relative displacement (cm)"))
-    return figure(title, traces, x, y, legend={"orientation": "h", "y": -0.25})
+    return figure(title, traces, x, y, legend=legend_below())
 
 
 def _against(x: Any, achieved: Any, target: Any, name: str, colour: str) -> list[Trace]:
@@ -194,9 +198,16 @@ def _responses(view: StepView, layout: SupportLayout, items: Sequence[Any]) -> F
             _("Given, on bedrock") if view.parameters.given_on == "bedrock" else pgettext("motion", "Given")
         )
         traces.append(line(periods_s, spectrum(id), given, GREY, 3.5))
-    for n, i in enumerate(shown):
-        style = COLOURS[n % len(COLOURS)], 1.2, ("solid", "dot", "dashdot", "longdash")[n // len(COLOURS)]
-        traces.append(line(periods_s, spectrum(items[i].record_id), items[i].support, *style))
+    spectra = {items[i].support: spectrum(items[i].record_id) for i in shown}
+    if len(spectra) <= len(COLOURS):
+        each = zip(spectra.items(), COLOURS, strict=False)
+        traces += [line(periods_s, gal, support, colour, 1.2) for (support, gal), colour in each]
+    else:  # more colours than the eye can follow
+        traces += grouped_in_legend(
+            [line(periods_s, gal, _("Supports"), SKY, 0.6) for gal in spectra.values()]
+        )
+        mean_gal = np.mean(list(spectra.values()), axis=0)
+        traces.append(line(periods_s, mean_gal, _("Mean of {count}", count=len(spectra)), BLUE, 2))
     for target, dash in zip(targets, cycle(("dash", "longdash", "dot"))):
         within_s = np.geomspace(*target.range_s, 150)
         traces.append(

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store
+from yure.kinds.core.opening import Source
 from yure.kinds.core.references import Records
 from yure.kinds.core.splitting import JOB_SAMPLES, by_realisations
 from yure.kinds.multipoint.figures import figures
 from yure.kinds.multipoint.layout import single_layer, support_layout
+from yure.kinds.multipoint.opening import coherency_name, opening
 from yure.kinds.multipoint.parameters import MOST_SAMPLES, Multipoint
 from yure.kinds.multipoint.parts import EnvelopeShape
 from yure.kinds.multipoint.results import FieldSummary, SupportItem, combine, field_summary, support_items
+from yure.kinds.shared.citing import COLUMN_SOURCES, if_chosen
 from yure.multipoint.given import spread_records
 from yure.multipoint.grounds import period_s
 from yure.multipoint.random_field import random_field
@@ -144,6 +147,7 @@ KIND = Kind(
     item=SupportItem,
     run=run,
     figures=figures,
+    opening=opening,
     split=split,
     makes=("motions", "models"),
     summary=FieldSummary,
@@ -171,8 +175,25 @@ KIND = Kind(
         "apparent_velocity_m_s": 1000,
     },
     sources=(
-        "Horikoshi, Hoshiya and Kurita, 多点地震動シミュレーション (multi-point simulation)",
-        "Harichandran and Vanmarcke (1986), Journal of Engineering Mechanics 112(2), 154-174",
-        "Goto and Kameda (1969), Fourth World Conference on Earthquake Engineering 1, A-1, 39-54",
+        Source(
+            "Horikoshi, Hoshiya and Kurita, 多点地震動シミュレーション (multi-point simulation)",
+            when=lambda p: p.method == "ar",
+        ),
+        Source(
+            "Harichandran and Vanmarcke (1986), Journal of Engineering Mechanics 112(2), 154-174",
+            when=lambda p: coherency_name(p) in ("rounded", "harichandran_vanmarcke"),
+        ),
+        if_chosen(
+            "Luco and Wong (1986), Response of a rigid foundation to a spatially random ground motion",
+            "model",
+            "luco_wong",
+        ),
+        Source(
+            "Goto and Kameda (1969), Fourth World Conference on Earthquake Engineering 1, A-1, 39-54",
+            when=lambda p: (
+                not (p.given or p.spectrum_from or any(p.targets) or p.spectrum == "clough_penzien")
+            ),
+        ),
+        *COLUMN_SOURCES,
     ),
 )

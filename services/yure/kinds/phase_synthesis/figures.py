@@ -53,16 +53,33 @@ def figures(view: StepView) -> list[Figure]:
     if used := summary.amplitude:
         median = tabulated(used.periods_s, used.sa_gal, response="sa", name=used.basis)
         drawn.insert(
-            1, _spectra(view, _("Response spectra around the model's median"), median, median.period_range_s)
+            1,
+            _spectra(
+                view,
+                _("Response spectra around the model's median"),
+                _("Median"),
+                median,
+                median.period_range_s,
+            ),
         )
     if view.parameters.target:
         target = view.parameters.target.spectrum(view.store)
         range_s = view.parameters.period_range_s or target.default_range_s
-        drawn.append(_spectra(view, _("Response spectra and the target"), target, range_s))
+        drawn.append(
+            _spectra(
+                view,
+                _("Response spectra and the target, {target}", target=target_name(target.name)),
+                _("Target"),
+                target,
+                range_s,
+            )
+        )
     return drawn
 
 
-def _spectra(view: StepView, title: str, target: TargetSpectrum, range_s: tuple[float, float]) -> Figure:
+def _spectra(
+    view: StepView, title: str, name: str, target: TargetSpectrum, range_s: tuple[float, float]
+) -> Figure:
     periods_s = np.geomspace(*range_s, 120)
     traces: list[Trace] = []
     for item in view.items[: min(_MOST_SPECTRA, view.parameters.realisations)]:
@@ -72,6 +89,6 @@ def _spectra(view: StepView, title: str, target: TargetSpectrum, range_s: tuple[
             gal, record.time_step_s, periods_s, target.damping, response=target.response
         )
         traces.append(line(periods_s, spectrum, "" if traces else _("Motions"), SKY, 1))
-    traces.append(line(periods_s, target(periods_s), target_name(target.name), INK, 2))
+    traces.append(line(periods_s, target(periods_s), name, INK, 2))
     y = axis(_("Response acceleration at {damping:.0%} (gal)", damping=target.damping), rangemode="tozero")
     return figure(title, traces, axis(_("Period (s)"), log=True), y, legend=legend_below())

@@ -5,9 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from yure.attenuation import MORIKAWA_FUJIWARA_2013
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store, motion_fields
+from yure.kinds.core.opening import Source
 from yure.kinds.core.splitting import by_realisations
 from yure.kinds.phase_synthesis.figures import figures
+from yure.kinds.phase_synthesis.opening import opening
 from yure.kinds.phase_synthesis.parameters import (
     MODEL_AMPLITUDE,
     PhaseSynthesisParameters,
@@ -114,6 +117,7 @@ KIND = Kind(
     item=SynthesisItem,
     run=run,
     figures=figures,
+    opening=opening,
     split=split,
     makes=("motions",),
     summary=SynthesisSummary,
@@ -127,5 +131,11 @@ KIND = Kind(
         "seed": 1,
         "realisations": 5,
     },
-    sources=(NAKAO_SOURCE,),
+    sources=(
+        NAKAO_SOURCE,
+        Source(
+            MORIKAWA_FUJIWARA_2013.source,
+            when=lambda p: not (p.amplitude_from or p.source or p.target or p.amplitude_model),
+        ),
+    ),
 )

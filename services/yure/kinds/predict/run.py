@@ -14,22 +14,21 @@ from yure.attenuation.prediction import (
     ignores_class,
     scenario_for,
 )
-from yure.attenuation.published.hokkaido import HOKKAIDO_SOURCE
 from yure.attenuation.published.inputs import USUAL
-from yure.attenuation.published.table import PUBLISHED
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Store
 from yure.kinds.predict.figures import figures
+from yure.kinds.predict.opening import opening
 from yure.kinds.predict.parameters import (
     MOST_ITEMS,
     PredictParameters,
 )
 from yure.kinds.predict.results import PredictionItem
+from yure.kinds.shared.citing import MODEL_SOURCES
 from yure.kinds.shared.models import load_model
 from yure.kinds.shared.observed import Notes
 from yure.phase import GroupDelayModel
 from yure.phase.delay import BAND_CENTRES_HZ
-from yure.phase.model import NAKAO_SOURCE
 
 
 def run(parameters: PredictParameters, store: Store) -> Outcome:
@@ -198,6 +197,7 @@ KIND = Kind(
     item=PredictionItem,
     run=run,
     figures=figures,
+    opening=opening,
     columns=(
         "model",
         "site",
@@ -221,9 +221,5 @@ KIND = Kind(
         "earthquake_type": "crustal",
         "vs30_m_s": 400,
     },
-    sources=(
-        *(m.source for m in PUBLISHED.values() if isinstance(m, PublishedModel)),
-        HOKKAIDO_SOURCE,
-        NAKAO_SOURCE,
-    ),
+    sources=MODEL_SOURCES,
 )

@@ -4,8 +4,10 @@ from functools import partial
 
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store, each_usable, first_records
 from yure.kinds.core.splitting import JOB_SAMPLES, by_records
+from yure.kinds.process.opening import opening
 from yure.kinds.process.parameters import ProcessParameters
 from yure.kinds.process.results import ProcessItem
+from yure.kinds.shared.citing import if_chosen
 from yure.record import Record, RecordEntry
 from yure.signal import processing
 from yure.signal.integration import usable_motion
@@ -72,13 +74,18 @@ KIND = Kind(
     item=ProcessItem,
     run=run,
     figures=first_records,
+    opening=opening,
     split=split,
     makes=("motions",),
     memory_mb=memory_mb,
     columns=("name", "time_step_s", "duration_s", "pga_gal", "pgv_cm_s", "pgd_cm"),
     example={"records": "@records", "operations": [{"filter": {"low_cut_hz": 0.1, "high_cut_hz": 20}}]},
     sources=(
-        "Iwan, Moser and Peng (1985), Some observations on strong-motion earthquake measurement using a "
-        "digital accelerograph",
+        if_chosen(
+            "Iwan, Moser and Peng (1985), Some observations on strong-motion earthquake measurement using a "
+            "digital accelerograph",
+            "method",
+            "keep_offset",
+        ),
     ),
 )

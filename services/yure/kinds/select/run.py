@@ -4,6 +4,7 @@ from functools import partial
 
 from yure.kinds.core.kind import Kind, Outcome, Store, motion_fields
 from yure.kinds.select.figures import figures
+from yure.kinds.select.opening import opening
 from yure.kinds.select.parameters import SelectParameters
 from yure.kinds.select.results import SelectItem, SelectSummary
 from yure.kinds.shared.ranges import rounded
@@ -66,6 +67,7 @@ KIND = Kind(
     summary=SelectSummary,
     run=run,
     figures=figures,
+    opening=opening,
     makes=("motions",),
     memory_mb=memory_mb,
     columns=("name", "magnitude", "distance_km", "significant_duration_s", "scale_factor", "rms_ln_misfit"),

@@ -1,11 +1,12 @@
 """A model's spectrum for a scenario, as a target."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from yure.attenuation.measure import SPECTRAL
-from yure.attenuation.prediction import GroundMotionModel
+from yure.attenuation.prediction import GroundMotionModel, scenario_for
+from yure.attenuation.published.model import PublishedModel
 from yure.attenuation.published.table import PUBLISHED
 from yure.kinds.core.kind import NonNegative, Store
 from yure.kinds.core.references import Models
@@ -52,6 +53,16 @@ class ModelTarget(ModelInputs, _ModelAt):
             if word in PUBLISHED:
                 self._spectrum(PUBLISHED[word])
         return self
+
+    @property
+    def assumed(self) -> dict[str, Any]:
+        """What a published model takes for the values that were left blank."""
+        if not isinstance(model := PUBLISHED.get(next(iter(self.model.words), "")), PublishedModel):
+            return {}
+        relation = model.select(next(name for name in model.measures if name in SPECTRAL))[0]
+        given = {"magnitude": self.magnitude, "distance_km": self.distance_km}
+        scenario = scenario_for(model.name, relation, given, self.inputs, self.ground_class)
+        return {**relation.predict(scenario).assumed, **scenario}
 
     def spectrum(self, store: Store) -> TargetSpectrum:
         return self._spectrum(ground_motion_model(self.model.only("The target's model"), store))

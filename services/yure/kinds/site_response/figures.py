@@ -15,6 +15,7 @@ from yure.figures.style import (
     Figure,
     Trace,
     axis,
+    axis_number,
     band,
     figure,
     legend_below,
@@ -86,21 +87,22 @@ def _motions(view: StepView, item: ColumnItem) -> Figure:
 
 
 def _spectra(item: ColumnItem) -> Figure:
-    traces = []
+    """A panel for each component."""
     input, output = _places(item)
-    for (name, gal), colour in zip(item.psa_gal.items(), COLOURS, strict=False):
-        traces += [
-            line(item.periods_s, gal, listed(output, word(name)), colour, 2),
-            line(item.periods_s, item.input_psa_gal[name], listed(input, word(name)), colour, 1, "dash"),
+    panels: list[tuple[dict[str, Any], list[Trace]]] = []
+    for name, gal in item.psa_gal.items():
+        traces = [
+            line(item.periods_s, item.input_psa_gal[name], input, GREY, 1.5),
+            line(item.periods_s, gal, output, BLUE, 2),
         ]
         if other := item.equivalent_linear_psa_gal:
-            traces.append(
-                line(
-                    item.periods_s, other[name], listed(_("Equivalent-linear"), word(name)), colour, 1, "dot"
-                )
-            )
-    x, y = axis(_("Period (s)"), log=True), axis(_("Pseudo-acceleration at 5% (gal)"), rangemode="tozero")
-    return figure(_("Response spectra of {name}", name=item.name), traces, x, y, 460, legend=legend_below())
+            traces.append(line(item.periods_s, other[name], _("Equivalent-linear"), VERMILION, 1, "dash"))
+        traces = [trace | {"legendgroup": trace["name"], "showlegend": not panels} for trace in traces]
+        panels.append((axis(f"{word(name)} (gal)", rangemode="tozero"), traces))
+    title = _("Response spectra of {name}: pseudo-acceleration, 5% damping", name=item.name)
+    drawn = stacked(title, panels, axis(_("Period (s)"), log=True), 360 // len(panels))
+    drawn["layout"]["legend"] = legend_below()
+    return drawn
 
 
 def _depth_panels(item: ColumnItem, name: str) -> dict[str, tuple[Any, Any]]:
@@ -131,9 +133,9 @@ def _by_depth(item: ColumnItem, others: Sequence[ColumnItem]) -> Figure:
     axes: dict[str, Any] = {}
     for one, name, label, colour, width in curves:
         for i, (title, (x, depth_m)) in enumerate(_depth_panels(one, name).items()):
-            number = str(i + 1) if i else ""
+            number = axis_number(i)
             axes[f"xaxis{number}"] = axis(
-                title, rangemode="tozero", domain=[i / 6, (i + 0.88) / 6], anchor="y", nticks=4
+                title, rangemode="tozero", domain=[i / 6, (i + 0.78) / 6], anchor="y", nticks=3, tickangle=0
             )
             trace = line(x, depth_m, label, colour if i or one is not item else INK, width)
             named = i == 1 and not any(t["showlegend"] and t["name"] == label for t in traces)
@@ -156,7 +158,7 @@ def _by_depth(item: ColumnItem, others: Sequence[ColumnItem]) -> Figure:
 
 
 def _transfer(item: ColumnItem) -> Figure:
-    traces = [line(item.frequency_hz, item.small_strain_transfer, _("At small strain"), GREY, 1.2, "dash")]
+    traces = [line(item.frequency_hz, item.small_strain_transfer, _("At small strain"), INK, 1.2, "dash")]
     if item.method == "equivalent_linear" and item.transfer:
         each = zip(item.transfer.items(), COLOURS, strict=False)
         traces += [

@@ -5,10 +5,13 @@ from dataclasses import replace
 
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store, each_usable
+from yure.kinds.core.opening import Source
 from yure.kinds.core.references import Records
 from yure.kinds.core.splitting import by_realisations, by_records
+from yure.kinds.shared.citing import COLUMN_SOURCES
 from yure.kinds.shared.soil import load_profile
 from yure.kinds.site_response.figures import figures
+from yure.kinds.site_response.opening import opening
 from yure.kinds.site_response.parameters import SiteResponseParameters
 from yure.kinds.site_response.results import (
     ColumnItem,
@@ -138,6 +141,7 @@ KIND = Kind(
     item=ColumnItem,
     run=run,
     figures=figures,
+    opening=opening,
     split=split,
     makes=("motions",),
     summary=ColumnSummary,
@@ -161,11 +165,11 @@ KIND = Kind(
         ],
     },
     sources=(
-        "Schnabel, Lysmer and Seed (1972), SHAKE: a computer program for earthquake response analysis of "
-        "horizontally layered sites",
-        "Darendeli (2001), Development of a new family of normalized modulus reduction and material "
-        "damping curves",
-        "Toro (1995), Probabilistic models of site velocity profiles for generic and site-specific "
-        "ground-motion amplification studies",
+        *COLUMN_SOURCES,
+        Source(
+            "Toro (1995), Probabilistic models of site velocity profiles for generic and site-specific "
+            "ground-motion amplification studies",
+            when=lambda p: p.variation,
+        ),
     ),
 )

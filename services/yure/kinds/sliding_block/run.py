@@ -8,6 +8,7 @@ from yure.kinds.core.splitting import by_records
 from yure.kinds.shared.facts import record_facts
 from yure.kinds.shared.ranges import rounded
 from yure.kinds.sliding_block.figures import figures
+from yure.kinds.sliding_block.opening import opening
 from yure.kinds.sliding_block.parameters import SlidingParameters
 from yure.kinds.sliding_block.results import SlidingItem
 from yure.measures.sliding import sliding_block
@@ -50,6 +51,7 @@ KIND = Kind(
     item=SlidingItem,
     run=run,
     figures=figures,
+    opening=opening,
     split=by_records,
     columns=("name", "required_yield_coefficient", "yield_coefficients", "larger_cm"),
     example={"records": "@records", "allowed_displacement_cm": 30},

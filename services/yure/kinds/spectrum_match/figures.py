@@ -30,9 +30,12 @@ def _spectra(item: MatchItem, store: Store) -> Figure:
     inside = np.array(item.periods_s)
     wider = np.geomspace(max(shortest / 2.5, 2 * matched.time_step_s), 2 * longest, 300)
     tolerance = band([shortest, longest], [1 - TOLERANCE] * 2, [1 + TOLERANCE] * 2, f"± {TOLERANCE:.0%}")
-    spectra, ratios = [line(inside, item.target_gal, _("Target"), INK)], [tolerance]
+    spectra, ratios = (
+        [line(inside, item.target_gal, _("Target"), INK, 1.2, "dash") | {"zorder": 1}],
+        [tolerance],
+    )
     if item.vertical_target_gal and "ud" in item.components:
-        spectra.append(line(inside, item.vertical_target_gal, _("Vertical target"), INK, 1.5, "dash"))
+        spectra.append(line(inside, item.vertical_target_gal, _("Vertical target"), INK, 1.2, "dashdot"))
 
     @cache
     def at(record: Record, damping: float, response: Response) -> dict[str, Floats]:

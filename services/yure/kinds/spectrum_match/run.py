@@ -4,8 +4,10 @@ import numpy as np
 
 from yure.kinds.core.kind import Kind, Outcome, Plan, Store, each_usable, motion_fields
 from yure.kinds.core.splitting import by_records
+from yure.kinds.shared.citing import CODE_SOURCES
 from yure.kinds.shared.ranges import rounded
 from yure.kinds.spectrum_match.figures import figures
+from yure.kinds.spectrum_match.opening import opening
 from yure.kinds.spectrum_match.parameters import MatchParameters
 from yure.kinds.spectrum_match.results import ComponentFit, MatchItem
 from yure.matching import TargetSpectrum
@@ -125,6 +127,7 @@ KIND = Kind(
     item=MatchItem,
     run=run,
     figures=figures,
+    opening=opening,
     split=split,
     makes=("motions",),
     memory_mb=memory_mb,
@@ -134,9 +137,5 @@ KIND = Kind(
         "target": {"code": "jra2017", "level": 2, "motion_type": 1, "ground_class": 2},
         "period_range_s": [0.1, 5],
     },
-    sources=(
-        "Japan Road Association (2017), Specifications for Highway Bridges, Part V",
-        "EN 1998-1:2004, Eurocode 8: Design of structures for earthquake resistance",
-        "ASCE 7, Minimum Design Loads and Associated Criteria for Buildings and Other Structures",
-    ),
+    sources=CODE_SOURCES,
 )
