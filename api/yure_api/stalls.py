@@ -24,7 +24,7 @@ class Stall(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Survey:
+class StallSurvey:
     """The service at one moment."""
 
     workers: Sequence[Row]
@@ -82,7 +82,7 @@ class Surveyor:
         self._asking, self._asked_at = threading.Lock(), 0.0
         self._told: tuple[str | None, set[Trouble]] = None, set()
 
-    def survey(self, *, afresh: bool = False) -> Survey:
+    def survey(self, *, afresh: bool = False) -> StallSurvey:
         if afresh:
             self._ask_broker()
         elif time.monotonic() > self._asked_at + _FRESH_S and self._asking.acquire(blocking=False):
@@ -95,7 +95,7 @@ class Surveyor:
         fault, troubles = self._told
         if (free := usage.free_bytes(self._database)) is not None and free < _LEAST_FREE_BYTES:
             troubles = {*troubles, "disk_full"}
-        return Survey(workers, steps, fault, troubles)
+        return StallSurvey(workers, steps, fault, troubles)
 
     def _ask_broker(self) -> None:
         fault = self._broker.fault()

@@ -25,7 +25,7 @@ from yure.kinds.process.results import ProcessItem
 from yure.record import Component, Record
 from yure.signal import process_record
 
-PINNED = re.findall(r"^(yure\.\w+)\.(\w+)\b", Path(__file__).with_name("public.txt").read_text(), re.M)
+PINNED = re.findall(r"^(yure(?:\.\w+)?)\.(\w+)\b", Path(__file__).with_name("public.txt").read_text(), re.M)
 RECORD = Record(
     name="R", time_step_s=0.01, components=(Component("ns", np.random.default_rng(0).normal(size=2000)),)
 )

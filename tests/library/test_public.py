@@ -10,6 +10,7 @@ from typing import get_args, get_type_hints
 import numpy as np
 import pytest
 
+import yure
 from support.data import ROOT
 from yure import attenuation, broadband, matching, phase, site
 from yure.errors import InputError
@@ -22,7 +23,16 @@ LINES = [
     for line in Path(__file__).with_name("public.txt").read_text().splitlines()
     if line and not line.startswith("#")
 ]
-PACKAGES = sorted({line.split(".")[1] for line in LINES})
+
+
+def parted(line):
+    """The module that a line is about, and the path of names within it."""
+    names = line.partition(" ")[0].split(".")
+    depth = 1 if names[1] in yure.__all__ else 2
+    return ".".join(names[:depth]), names[depth:]
+
+
+MODULES = sorted({parted(line)[0] for line in LINES})
 
 
 def signature(thing):
@@ -56,8 +66,8 @@ def element(hint):
 
 
 def resolved(path):
-    _, package, first, *rest = path.split(".")
-    thing = getattr(import_module(f"yure.{package}"), first.removesuffix("()"))
+    module, (first, *rest) = parted(path)
+    thing = getattr(import_module(module), first.removesuffix("()"))
     for before, name in zip([first, *rest], [*rest, None], strict=True):
         thing = returned(thing) if before.endswith("()") else thing
         thing = member(thing, name.removesuffix("()")) if name else thing
@@ -74,13 +84,13 @@ def test_a_public_name_is_as_pinned(line):
         assert all(member(thing, name) for name in re.findall(r"\w+", rest)) and thing is not None
 
 
-@pytest.mark.parametrize("package", PACKAGES)
-def test_only_what_is_pinned_is_exported_and_in_the_manual(package):
-    pinned = {re.split(r"\W", line)[2] for line in LINES if line.startswith(f"yure.{package}.")}
-    module = import_module(f"yure.{package}")
+@pytest.mark.parametrize("name", MODULES)
+def test_only_what_is_pinned_is_exported_and_in_the_manual(name):
+    pinned = {names[0].removesuffix("()") for module, names in map(parted, LINES) if module == name}
+    module = import_module(name)
     if hasattr(module, "__path__"):
         assert set(module.__all__) == pinned
-    row = re.search(rf"^\| `yure\.{package}` \|(.*?)\|", (ROOT / "docs/library.md").read_text(), re.M)
+    row = re.search(rf"^\| `{name}` \|(.*?)\|", (ROOT / "docs/library.md").read_text(), re.M)
     assert set(re.findall(r"`(\w+)`", row[1])) == pinned
 
 

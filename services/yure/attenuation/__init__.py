@@ -7,7 +7,6 @@ from yure.attenuation.observed.tables import observe_table
 from yure.attenuation.published.hokkaido import HOKKAIDO
 from yure.attenuation.published.jra_1990 import JRA_1990
 from yure.attenuation.published.kanno_2006 import KANNO_2006
-from yure.attenuation.published.model import PublishedModel
 from yure.attenuation.published.morikawa_fujiwara_2013 import MORIKAWA_FUJIWARA_2013
 from yure.attenuation.published.si_midorikawa_1999 import SI_MIDORIKAWA_1999
 from yure.attenuation.published.zhao_2006 import ZHAO_2006
@@ -26,7 +25,6 @@ __all__ = [
     "ZHAO_2006",
     "AttenuationModel",
     "Measure",
-    "PublishedModel",
     "Relation",
     "cross_validate",
     "fault_distances_km",

@@ -8,10 +8,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from yure.attenuation import MORIKAWA_FUJIWARA_2013, PublishedModel
+from yure.attenuation import MORIKAWA_FUJIWARA_2013
 from yure.attenuation.measure import SPECTRAL
 from yure.attenuation.prediction import GroundMotionModel, scenario_for
 from yure.attenuation.published.inputs import USUAL, VS30_OF_CLASS_M_S
+from yure.attenuation.published.model import PublishedModel
 from yure.errors import InputError
 from yure.measures import response_spectrum
 from yure.phase.synthesis import PILOT_SEED, PhaseSynthesis

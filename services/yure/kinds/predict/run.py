@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from yure.attenuation import PublishedModel
 from yure.attenuation.prediction import (
     GroundMotionModel,
     GroundMotionRelation,
@@ -15,6 +14,7 @@ from yure.attenuation.prediction import (
     scenario_for,
 )
 from yure.attenuation.published.inputs import USUAL
+from yure.attenuation.published.model import PublishedModel
 from yure.errors import InputError
 from yure.kinds.core.kind import Kind, Outcome, Store
 from yure.kinds.predict.figures import figures

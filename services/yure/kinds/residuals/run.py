@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from yure.attenuation import Measure, PublishedModel, residuals_on
+from yure.attenuation import Measure, residuals_on
 from yure.attenuation.observed.observations import Observations
 from yure.attenuation.observed.records import RecordValues, observe_readings
 from yure.attenuation.observed.tables import columns_by_period
 from yure.attenuation.observed.variables import Variables
 from yure.attenuation.prediction import GroundMotionModel, range_warnings, relation_label
+from yure.attenuation.published.model import PublishedModel
 from yure.attenuation.published.table import PUBLISHED
 from yure.attenuation.regression.diagnostics import Residuals, in_component, rows_of_class, split_residuals
 from yure.attenuation.regression.problem import TWO_COMPONENTS
