@@ -53,7 +53,7 @@ def hv_overview(items: Sequence[DrawnCurve], *, by_period: bool) -> list[Figure]
     columns = min(len(shown), 4)
     rows = -(-len(shown) // columns)
     x_title = _("Period (s)") if by_period else _("Frequency (Hz)")
-    plain = {"log": True, "minor": {"showgrid": False}, "tickvals": [0.01, 0.1, 1, 10, 100]}
+    plain: dict[str, Any] = {"log": True, "minor": {"showgrid": False}, "tickvals": [0.01, 0.1, 1, 10, 100]}
     traces, layout = [], dict[str, Any](annotations=[])
     for i, item in enumerate(shown):
         row, column = divmod(i, columns)

@@ -7,7 +7,7 @@ from yure.kinds.core.kind import StepView
 from yure.kinds.core.opening import Opening
 from yure.kinds.shared.openings import each_motion, tolerance_finding
 from yure.language import _
-from yure.phase.scenario import LOW_CUT_HZ
+from yure.phase.synthesis import LOW_CUT_HZ
 from yure.source.scaling import usual_fault
 
 
