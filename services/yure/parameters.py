@@ -4,7 +4,7 @@ import inspect
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, create_model
@@ -16,8 +16,27 @@ Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 
 
+@dataclass(frozen=True, kw_only=True)
+class FormLayout:
+    """Which fields a form shows, and when. A class adds to the layouts of its bases.
+
+    Fields are named with spaces between them. A star, as in "table*", makes one required while it applies.
+    """
+
+    # For fields that stand in for each other: each question's answers, the default first, with their fields.
+    questions: dict[str, dict[str, str]] = field(default_factory=dict)
+    # Fields that apply only if another, named first, has one of the values that follow; or any, if none do.
+    only_with: dict[str, tuple[Any, ...]] = field(default_factory=dict)
+    shown: str = ""  # in plain view, or as a table's columns; a step's own are its `Kind.prominent`
+    filled_in: str = ""  # required by the schema, but given a value if left blank
+    headings: dict[str, str] = field(default_factory=dict)  # by the field that each stands over
+    takes: dict[str, str] = field(default_factory=dict)  # what is meant for a field: records, or model types
+
+
 class Parameters(BaseModel):
     """What a user writes. The docstring under a field is its help text everywhere."""
+
+    layout: ClassVar[FormLayout] = FormLayout()
 
     model_config = ConfigDict(
         extra="forbid",

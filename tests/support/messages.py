@@ -10,6 +10,7 @@ from pathlib import Path
 
 from babel.messages.extract import extract_from_file
 
+from support.form_messages import form_texts
 from yure.figures.words import english_word
 from yure.kinds.compare.parameters import ComplianceLimits
 from yure.kinds.core.registry import get_kind, kind_names
@@ -58,6 +59,7 @@ def result_values():
 # Messages that are declared as data, and so are not marked in the source. Each function yields messages,
 # or pairs of a context and a message.
 DECLARED = [
+    form_texts,
     kind_titles,
     result_names,
     result_values,

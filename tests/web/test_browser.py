@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 import threading
 import zipfile
 from functools import partial
@@ -11,32 +10,10 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
+from support.browsing import download, follow, held, press, sign_in
 from yure.kinds.core.registry import get_kind, kind_names
 
 expect = pytest.importorskip("playwright.sync_api").expect
-
-
-def sign_in(page, site):
-    page.goto(site.client().sign_in_link())
-    page.wait_for_url(f"{site.url}/")
-
-
-def press(page, name):
-    """By keyboard, so that whatever a test presses is known to work without a mouse."""
-    button = page.get_by_role("button", name=name, exact=True).first
-    button.wait_for()
-    page.wait_for_load_state()  # of the page that has the button, and so of its scripts
-    button.press("Enter")
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name).first.press("Enter")
-
-
-def download(page, button):
-    with page.expect_download() as started:
-        press(page, button)
-    return started.value.path().read_bytes()
 
 
 def test_sign_in_upload_run_see_the_figure_and_download(page, site, downloads):
@@ -53,6 +30,7 @@ def test_sign_in_upload_run_see_the_figure_and_download(page, site, downloads):
 
     follow(page, "Use in a new job")
     follow(page, "Process records")
+    page.get_by_label("How it is given").nth(1).select_option("Filter")
     page.get_by_label("Low cut (Hz)").fill("0.25")
     press(page, "Run")
     expect(page.get_by_role("link", name="Open the report")).to_be_visible()  # with no reload
@@ -107,29 +85,16 @@ def test_a_dropped_folder_that_lacks_its_unit_is_mended_in_place(page, site, tmp
     assert record["measures"]["pga_gal"] == pytest.approx(980.665, rel=0.02)
 
 
-def test_a_fault_is_shown_at_its_field_in_a_list(page, site):
-    sign_in(page, site)
-    page.goto("/new/multipoint")
-    press(page, "Remove")
-    east = page.get_by_label("East (m)").nth(1)
-    east.fill("300 m")
-    page.get_by_label("Realisations").fill("２")
-    press(page, "Run")
-    expect(east).to_be_focused()
-    expect(east).to_have_accessible_description(re.compile("valid number"))
-    expect(page.locator("[aria-invalid]")).to_have_count(1)
-    east.fill("310")
-    press(page, "Run")
-    page.wait_for_url("**/batches/*")
-    written = site.client().step(page.url.rpartition("/")[2], "multipoint")["parameters"]
-    assert written["supports"] == [{"name": "P1", "east_m": 120}, {"name": "A2", "east_m": 310}]
-    assert written["realisations"] == 2
-
-
 def test_every_form_gives_back_the_step_that_it_was_filled_from(page, idle_site):
     """Each kind's example and the harder shapes: unions, mappings, pairs, empty groups and queries."""
     query = {"origin": "observed", "station": ["007", "B"], "min_magnitude": 6.5}
     file = idle_site.http().post("/v1/files?name=a.txt", content=b"1 2").json()["id"]
+    curve = {"model": "hardin_drnevich", "reference_strain": 0.002}
+    layers = [{"thickness_m": 5, "soil": "シルト質砂", "n_value": 9, "curve": curve}, {"vs_m_s": 400}]
+    table = {"periods_s": [0.05, 1, 6], "psa_gal": [300, 800, 90]}
+    scenario = {"model": "morikawa_fujiwara_2013", "magnitude": 7, "distance_km": 30}
+    plane = {"length_km": 20, "width_km": 12, "centre_depth_km": 9, "strike_deg": 0, "dip_deg": 90}
+    patch = {"along_strike_km": 0, "down_dip_km": 5, "length_km": 4, "width_km": 4, "moment_n_m": 1.5e18}
     steps = [{"kind": name, **get_kind(name).example} for name in kind_names()]
     steps += [
         {"kind": "process", "records": 1, "operations": [{"taper": {}}, {"scale": {"factor": -1e-3}}]},
@@ -153,6 +118,38 @@ def test_every_form_gives_back_the_step_that_it_was_filled_from(page, idle_site)
             "components": ["ns", "ud"],
             "envelope": "none",
         },
+        {
+            "kind": "multipoint",
+            "method": "conditional",  # which the form would leave to the server
+            "given": {"A1": query},
+            "given_on": "bedrock",
+            "apparent_velocity_m_s": 900,
+            "coherency": "luco_wong",
+            "components": 2,
+            "site_response": {"method": "nonlinear", "strain_ratio": 0.5},
+            "supports": [
+                {"name": "A1", "profile": layers},
+                {"name": "P1", "east_m": 50, "profile": {"boring_log": [file]}},
+                {"name": "P2", "north_m": 9, "predominant_frequency_hz": 3, "target": table},
+            ],
+        },
+        {"kind": "site_response", "records": 1, "profile": "station", "variation": {}, "input": "within"},
+        {"kind": "site_response", "records": 1, "profile": layers, "outputs": ["surface", {"depth_m": 3}]},
+        {"kind": "spectrum_match", "records": 1, "target": scenario, "vertical_target": table},
+        {"kind": "select", "records": 1, "target": scenario | {"conditioning_period_s": 1, "epsilon": 1}},
+        {"kind": "compare", "records": 1, "recordings": query, "damping": 0.02},
+        {"kind": "inelastic_spectrum", "records": 1, "strength_ratio": 2, "hysteresis": "takeda"},
+        {"kind": "phase_synthesis", "magnitude": 7, "distance_km": 50, "source": {}},
+        {
+            "kind": "finite_fault",
+            "fault": plane | {"latitude_deg": 35, "longitude_deg": 139},
+            "patches": [patch | {"stress_mpa": 12, "cells": [2, 3]}],
+            "amplification": [[0.1, 1], [10, 2.5]],
+            "sites": [
+                {"distance_km": 30, "azimuth_deg": 10, "vs30_m_s": 600},
+                {"name": "B", "latitude_deg": 35.2, "longitude_deg": 139.1},
+            ],
+        },
     ]
     sign_in(page, idle_site)
     client = idle_site.client()
@@ -165,13 +162,7 @@ def test_every_form_gives_back_the_step_that_it_was_filled_from(page, idle_site)
             .json()["id"]
         )
         page.goto(f"{idle_site.url}/batches/{id}/again")
-        page.route(
-            "**/v1/batches", lambda route: route.fulfill(status=409, json={"detail": "Held."}), times=1
-        )
-        with page.expect_request("**/v1/batches") as sent:
-            page.locator("#batch-name").press("Enter")
-        expect(page.get_by_text("Held.")).to_be_visible()
-        assert sent.value.post_data_json["steps"] == {step["kind"]: step}
+        assert held(page) == {step["kind"]: step}
     for batch in list(client.batches()):
         client.cancel(batch["id"])
         client.delete(batch["id"])

@@ -25,12 +25,12 @@ _BODY = {
 _KEY_HELP = "Any text of your choosing. Sending the same batch with it again gives the first one back."
 
 
-async def _body(request: Request, _: Member) -> bytes:
+async def batch_body(request: Request, _: Member) -> bytes:
     refuse_form(request)
     return await request.body()
 
 
-def _batch(content: Annotated[bytes, Depends(_body)], service: TheService) -> Batch:
+def _batch(content: Annotated[bytes, Depends(batch_body)], service: TheService) -> Batch:
     return parse_batch(
         load_batch(content, service.settings.max_batch_values), service.settings.max_batch_jobs
     )

@@ -1,17 +1,18 @@
 """A batch as a user writes it, checked whole before anything is stored."""
 
+import copy
 import itertools
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from pydantic import ValidationError
 
 from yure.batch.problems import InvalidBatch, Problem, explain, field_names, truths_for_numbers
-from yure.batch.spelling import fold_keys, respell, respell_references
+from yure.batch.spelling import fold_keys, locate, respell, respell_references
 from yure.errors import InputError, suggest
 from yure.kinds.core.kind import Kind, Parameters
 from yure.kinds.core.references import Path, Reference, find_references
@@ -20,6 +21,7 @@ from yure.parameters import fold
 
 STEP_NAME = re.compile(r"\w[\w-]{0,63}")
 MOST_STEPS = 500
+_BAD_NUMBER = re.compile("float_parsing|int_parsing|int_from_float|greater_than|less_than")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -157,6 +159,7 @@ def _check_cases(step: Step, problems: list[Problem]) -> list[tuple[Path, Refere
             parameters = step.case(values)
         except ValidationError as error:
             problems += explain(error, step.kind.parameters, ("steps", step.name), values)
+            problems += _faults_behind(error, step, values)
             break
         if number == 0 or not plain_sweep:
             problems += truths_for_numbers(
@@ -165,6 +168,25 @@ def _check_cases(step: Step, problems: list[Problem]) -> list[tuple[Path, Refere
             for path, reference in find_references(parameters, ("steps", step.name)):
                 references[path, reference.model_dump_json()] = reference
     return [(path, reference) for (path, _), reference in references.items()]
+
+
+def _faults_behind(error: ValidationError, step: Step, values: dict[str, Any]) -> list[Problem]:
+    """Pydantic checks how fields go together only once each is right, so try without the bad numbers."""
+    written, left_out = copy.deepcopy(step.written(values)), set()
+    for detail in error.errors():
+        holder, key = locate(written, detail["loc"])
+        if not (isinstance(holder, dict) and _BAD_NUMBER.match(detail["type"])):
+            return []
+        if not isinstance(holder[key], dict | list):
+            del holder[key]
+            left_out.add(str(key).partition("_")[0])
+    try:
+        replace(step, parameters=written).case({})
+    except ValidationError as behind:
+        at = ("steps", step.name)
+        found = (p for p in explain(behind, step.kind.parameters, at, values) if p.path == at)
+        return [p for p in found if not any(word in p.message.lower() for word in left_out)]
+    return []
 
 
 def _reference_faults(reference: Reference, steps: dict[str, Step], names: list[str]) -> Iterator[str]:

@@ -36,7 +36,7 @@ def respell(written: dict[str, Any], error: ValidationError, fields: Collection[
     """A copy with each refused name or value in its plain spelling, where it has one."""
     written = copy.deepcopy(written)
     for detail in error.errors(include_url=False):
-        holder, key = _locate(written, detail["loc"])
+        holder, key = locate(written, detail["loc"])
         if holder is None:
             continue
         value = holder[key]
@@ -49,7 +49,7 @@ def respell(written: dict[str, Any], error: ValidationError, fields: Collection[
     return written
 
 
-def _locate(written: Any, loc: tuple[str | int, ...]) -> tuple[Any, Any]:
+def locate(written: Any, loc: tuple[str | int, ...]) -> tuple[Any, Any]:
     """The last container on an error's path, which also holds the names of union branches."""
     holder = key = None
     for part in loc:

@@ -1,5 +1,5 @@
 // The text of a batch: check it or run it, and point at the line of each fault.
-import { api, counted, h, onSubmit, say } from "./common.js";
+import { _, api, h, ngettext, onSubmit, say } from "./common.js";
 
 const form = document.querySelector("#editor");
 const text = form.querySelector("textarea");
@@ -35,7 +35,7 @@ function select(line) {
 
 function entry(fault) {
   const line = lineOf(fault);
-  const go = line >= 0 && h("button", { type: "button", class: "small", onclick: () => select(line) }, `Line ${line + 1}`);
+  const go = line >= 0 && h("button", { type: "button", class: "small", onclick: () => select(line) }, _("Line {number}", { number: line + 1 }));
   const where = fault.path.length > 0 && h("code", {}, `${fault.path.join(".")} `);
   return h("li", {}, go, " ", where, fault.detail.replace(/^Line \d+: /, ""));
 }
@@ -46,7 +46,7 @@ onSubmit(form, async (button) => {
     if (button?.value !== "check") return location.assign(`/batches/${(await api("POST", "/v1/batches", text.value)).id}`);
     const { cases } = await api("POST", "/v1/batches/check", text.value);
     verdict.className = "notice";
-    say(verdict, `The batch is valid: ${counted(Object.keys(cases).length, "step")}.`);
+    say(verdict, ngettext("The batch is valid: {count} step.", "The batch is valid: {count} steps.", Object.keys(cases).length));
   } catch (error) {
     verdict.className = "notice error";
     if (!error.faults?.length) return say(verdict, error.message);

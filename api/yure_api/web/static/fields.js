@@ -1,18 +1,18 @@
-// A form from a JSON Schema. It checks nothing itself: the server does, and says where.
+// The editor for a JSON Schema. It checks nothing itself: the server does, and says where.
 //
-// An editor is { element, read(), find?(path), wide? }. `read` gives undefined for what is left blank,
-// and `find` gives the deepest field on a path.
-import { counted, h, say } from "./common.js";
-import { checkboxes, isScalar, select, textBox } from "./controls.js";
+// An editor is { element, read(), find?(path), write?(text), wide? }. `read` gives undefined for what is left blank,
+// `find` gives the deepest field on a path, and `write` takes a pasted cell.
+import { _, h, pgettext } from "./common.js";
+import { blankWording, button, checkboxes, isNumeric, isScalar, select, textBox, wording } from "./controls.js";
 import { dropZone } from "./files.js";
+import { field, firstControl, group } from "./groups.js";
 import { picker, withMatches } from "./pickers.js";
+import { sheet, sheetOfPairs } from "./sheet.js";
 
 const REFERENCES = ["Records", "Models", "Tables", "Files"];
-const FEW = 7; // a group of more fields folds away those that are seldom needed
-let fieldCount = 0;
 
 /** What a schema allows, as a flat list of plain schemas without null. */
-function options(schema, context) {
+export function options(schema, context) {
   if (schema.$ref) {
     const name = schema.$ref.split("/").at(-1);
     return REFERENCES.includes(name) ? [{ reference: name }] : options(context.definitions[name], context);
@@ -23,31 +23,44 @@ function options(schema, context) {
   return schema.type === "null" ? [] : [schema];
 }
 
-function editor(schema, value, context, required) {
+/** `asked` may say that it is `required`, that it is to be `open` though optional, and what it `takes`. */
+export function editor(schema, value, context, asked = {}) {
+  const about = { choices: schema.choices, fallback: schema.default ?? undefined, ...asked };
   const all = options(schema, context);
-  const scalars = all.filter(isScalar);
-  const rest = all.filter((option) => !isScalar(option));
-  const fallback = schema.default ?? undefined;
-  const single = (value) => (scalars.every((x) => x.enum || x.type === "boolean") ? select : textBox)(scalars, value, fallback, required);
-  if (!rest.length) return single(value);
-  if (all.length === 1) return structure(rest[0], value, context, required, fallback);
+  const [scalars, rest] = [all.filter(isScalar), all.filter((option) => !isScalar(option))];
+  if (!rest.length) return (scalars.every((x) => x.enum || x.type === "boolean") ? select : textBox)(scalars, value, about);
+  if (all.length === 1) return structure(rest[0], value, context, about);
   const entries = rest.length === 1 && rest[0].items && options(rest[0].items, context);
-  if (entries && entries.every((x) => isScalar(x) && !x.enum)) return textBox(entries, value, fallback, required, "maybe");
-  if (rest.length > 1 && !scalars.length && rest.every((x) => x.properties)) {
-    const make = () => oneOf(rest.map((option) => way(option, context)), value ?? fallback);
-    return required || fallback ? make() : optional(make, value);
+  if (entries && entries.every((x) => isScalar(x) && !x.enum)) return textBox(entries, value, about, "maybe");
+  if (entries && entries.every((x) => x.enum) && typeof value !== "number") return structure(rest[0], value, context, about);
+
+  const nothing = { element: h("div"), read: () => undefined };
+  const words = scalars.flatMap((x) => x.enum ?? []).filter((word) => word !== about.fallback || word === value);
+  const typed = scalars.filter((x) => !x.enum && (isNumeric(x) || typeof value === "string"));
+  const ways = [
+    ...rest.map((option) => (option.properties ? way(option, context) : otherWay(option, context, about))),
+    ...words.map((word) => ({ name: wording(word, about), fits: (x) => x === word, make: () => ({ ...nothing, read: () => word }) })),
+  ];
+  if (words.length > 1) ways.push(...ways.splice(0, rest.length));
+  if (typed.length) {
+    const numeric = typed.every(isNumeric);
+    const fits = (x) => typeof x === (numeric ? "number" : "string");
+    ways.unshift({ name: numeric ? _("A number") : _("By name"), fits, make: (x) => textBox(typed, x, about) });
+  } else if (!about.required && typeof about.fallback !== "object") {
+    const blank = { name: blankWording(about), fits: () => false, make: () => nothing };
+    // A field that its answer requires has no blank, and starts at its first way.
+    if (!about.needed) ways.unshift(blank);
   }
-  const ways = rest.map((option) => option.properties && rest.length > 1 && rest.every((x) => !x.reference) ? way(option, context) : ({
-    name: option.reference ? `Stored ${option.reference.toLowerCase()}` : option.properties ? "Your own values" : option.items ? "A list" : "By name",
-    fits: (x) => (option.reference ? typeof x !== "number" : typeof x === "object" && Array.isArray(x) === !!option.items),
-    make: (x) => structure(option, x, context, true),
-  }));
-  if (scalars.length) {
-    const numeric = scalars.every((x) => x.type === "number" || x.type === "integer");
-    const fits = (x) => (numeric ? typeof x === "number" : typeof x !== "object");
-    ways.unshift({ name: numeric ? "A number" : "A named one", fits, make: single });
-  }
-  return oneOf(ways, value);
+  return oneOf(ways, value ?? (typeof about.fallback === "object" ? about.fallback : undefined));
+}
+
+function otherWay(option, context, about) {
+  const stored = { Models: _("A stored model"), Tables: _("A stored table") }[option.reference];
+  return {
+    name: stored ?? (option.items ? _("Typed or pasted here") : _("Each with a name")),
+    fits: (x) => (option.reference ? typeof [x].flat()[0] === "string" : typeof x === "object" && Array.isArray(x) === !!option.items && typeof x[0] !== "string"),
+    make: (x) => structure(option, x, context, { ...about, required: true }),
+  };
 }
 
 /** One member of a union of objects. Choosing it sets its constant field, such as a target's code. */
@@ -57,126 +70,87 @@ function way(schema, context) {
   const fixed = Object.fromEntries(constants.map(([name, inner]) => [name, inner.const]));
   const properties = Object.fromEntries(entries.filter(([name]) => !(name in fixed)));
   const given = (x) => Object.entries(x).filter(([name, inner]) => inner !== null && !(name in fixed));
+  const required = (schema.required ?? []).filter((name) => name in properties && !properties[name].optional);
   return {
-    name: (schema.description ?? schema.title).split("\n")[0].replace(/\.$/, ""),
+    name: (schema.description || schema.title).split("\n")[0].replace(/[.。]$/, ""),
     fits: (x) =>
-      typeof x === "object" &&
+      x?.constructor === Object &&
       constants.every(([name, inner]) => (x[name] ?? inner.default) === inner.const) &&
-      (constants.length > 0 || given(x).every(([name]) => name in properties)),
+      (constants.length > 0 || (given(x).every(([name]) => name in properties) && required.every((name) => name in x))),
     make(x) {
-      const fields = group({ ...schema, properties }, Object.fromEntries(given(x ?? {})), { ...context, inRow: false });
+      const fields = group({ ...schema, properties }, Object.fromEntries(given(x ?? {})), context);
       return { ...fields, read: () => ({ ...fixed, ...fields.read() }) };
     },
   };
 }
 
-function structure(schema, value, context, required, fallback) {
+function structure(schema, value, context, about) {
   if (schema.reference === "Files") return dropZone(value, context);
-  if (schema.reference) return reference(schema.reference, value, context, fallback);
-  if (schema.prefixItems) return tuple(schema.prefixItems, value, context, fallback);
-  if (schema.properties) return required ? record(schema, value, context) : optional(() => record(schema, value, context), value);
-  if (schema.type === "object") return mapping(schema, value, context);
+  if (schema.reference) return reference(schema.reference, value, context, about);
+  if (schema.prefixItems) return tuple(schema.prefixItems, value, context, about.fallback);
+  if (schema.properties) return object(schema, value, context, about);
+  if (schema.type === "object") return mapping(schema, value, context, about);
   const entries = options(schema.items ?? {}, context);
-  if (entries.every((x) => x.enum)) return checkboxes(entries.flatMap((x) => x.enum), value, fallback);
-  if (entries.every(isScalar)) return textBox(entries, value, fallback, required, "list");
-  return list(schema.items, value ?? (required ? [undefined] : []), context);
+  if (entries.every((x) => x.enum)) return checkboxes(entries.flatMap((x) => x.enum), value, about);
+  if (entries.every(isScalar)) return textBox(entries, value, about, "list");
+  if (entries.every((x) => x.prefixItems)) return sheetOfPairs(value, context, about);
+  const cards = (x) => list({ ...schema.items, choices: about.choices }, x ?? (about.required ? [undefined] : []), context);
+  if (!entries.every((x) => x.properties && !isChoiceOfOne(x, context))) return cards(value);
+  if (entries.length === 1) return sheet(entries[0], value, context, about);
+  // Rows that can be given in several ways share a table if they are all given alike.
+  const ways = entries.map((entry) => {
+    const { name, fits } = way(entry, context);
+    return { name, fits: (x) => x.every(fits), make: (x) => sheet(entry, x, context, about) };
+  });
+  const mixed = value && !ways.some(({ fits }) => fits(value));
+  return oneOf(mixed ? [...ways, { name: _("Each in its own way"), fits: () => true, make: cards }] : ways, value);
 }
 
-/** An object. One whose fields are all optional objects, such as an operation, is a choice of one. */
-function record(schema, value, context) {
-  const entries = Object.entries(schema.properties);
-  if (schema.required || !entries.every(([, inner]) => options(inner, context).every((x) => x.properties))) {
-    return group(schema, value, context);
+/** An object whose fields are all optional objects, such as an operation. */
+const isChoiceOfOne = (schema, context) =>
+  !schema.required && Object.values(schema.properties).every((inner) => options(inner, context).every((x) => x.properties));
+
+function object(schema, value, context, about) {
+  if (isChoiceOfOne(schema, context)) {
+    const ways = Object.entries(schema.properties).map(([name, inner]) => ({
+      name: inner.title,
+      fits: (x) => x[name] != null,
+      make: (x) => group({ properties: { [name]: { ...inner, title: "" } }, required: [name] }, x, context),
+    }));
+    return oneOf(ways, value);
   }
-  const ways = entries.map(([name, inner]) => ({
-    name: inner.title,
-    fits: (x) => x[name] != null,
-    make: (x) => group({ properties: { [name]: { ...inner, title: "" } }, required: [name] }, x, { ...context, inRow: false }),
-  }));
-  return oneOf(ways, value);
+  if (about.required || about.needed) return group(schema, value, context);
+  if (!(about.open || about.fallback) || schema.required) return optional(() => group(schema, value, context), value);
+  const fields = group(schema, value, context);
+  const blank = (x) => !Object.keys(x).length && (value === undefined || Object.keys(value).length > 0);
+  return { ...fields, read: () => (blank(fields.read()) ? undefined : fields.read()) };
 }
-
-export function group(schema, value, context, shown = []) {
-  const names = Object.keys(schema.properties);
-  const required = schema.required ?? [];
-  const fields = new Map(
-    names.map((name) => {
-      const [inner, needed] = [schema.properties[name], required.includes(name)];
-      return [name, field(inner.title, inner.description, needed, editor(inner, value?.[name] ?? undefined, context, needed))];
-    }),
-  );
-  let first = names.filter((name) => required.includes(name) || shown.includes(name) || value?.[name] != null);
-  if (context.inRow && names.length > 4) first = names.filter((name, i) => i < 3 || first.includes(name));
-  else if (names.length <= FEW || names.length - first.length < 3) first = names;
-  else if (!first.length) first = names.slice(0, 4);
-  const grid = (some) => h("div", { class: "fields" }, some.map((name) => fields.get(name).element));
-  const later = names.filter((name) => !first.includes(name));
-  const more = later.length > 0 && h("details", { class: "more" }, h("summary", {}, counted(later.length, "more option")), grid(later));
-  // What the form has no field for goes back as it came, for the server to accept or refuse.
-  const unknown = Object.entries(value ?? {}).filter(([name]) => !fields.has(name));
-  return {
-    element: h("div", {}, grid(first), more),
-    wide: true,
-    read: () => Object.fromEntries([...unknown, ...names.map((name) => [name, fields.get(name).read()])].filter(([, x]) => x !== undefined)),
-    find: ([name, ...path]) => fields.get(name)?.find(path),
-  };
-}
-
-/** An editor with its label, its help, and a place for what is wrong with it. */
-function field(title, help, required, inner) {
-  const id = `field-${++fieldCount}`;
-  const plain = inner.element.matches("input, select");
-  const fault = h("p", { class: "fault", id: `${id}-fault`, hidden: true });
-  const words = (help ?? "").split("`").map((part, i) => (i % 2 ? h("code", {}, part) : part));
-  const hint = h("p", { class: "hint", id: `${id}-hint` }, words);
-  const label = h(plain ? "label" : "legend", { for: plain && id }, title, title && required && h("small", {}, " required"));
-  const parts = inner.wide ? [label, hint, fault, inner.element] : [label, inner.element, fault, hint];
-  const element = h(plain ? "div" : "fieldset", { class: inner.wide ? "field wide" : "field" }, parts);
-  (plain ? inner.element : element).setAttribute("aria-describedby", `${id}-fault ${id}-hint`);
-  if (plain) inner.element.id = id;
-  const self = {
-    element,
-    read: inner.read,
-    find: (path) => (path.length && inner.find?.(path)) || self,
-    complain(text) {
-      say(fault, `${fault.textContent} ${text}`.trim());
-      for (let fold = element; (fold = fold.parentElement.closest("details")); ) fold.open = true;
-      const control = firstControl(element);
-      if (!inner.wide) control.ariaInvalid = "true";
-      return control;
-    },
-  };
-  return self;
-}
-
-const firstControl = (element) => element.querySelector("input:not([hidden]), select, button");
-const button = (text, onclick) => h("button", { type: "button", class: "small", onclick }, text);
 
 /** One of several ways to give a value. Each keeps what was typed in it. */
 function oneOf(ways, value) {
   const start = Math.max(0, ways.findIndex((way) => value !== undefined && way.fits(value)));
   const made = { [start]: ways[start].make(value) };
   const body = h("div", {}, made[start].element);
-  const choice = h("select", { class: "way", "aria-label": "How it is given" }, ways.map((way) => h("option", {}, way.name)));
+  const choice = h("select", { class: "way", "aria-label": _("How it is given") }, ways.map((way) => h("option", {}, way.name)));
   choice.selectedIndex = start;
   const chosen = () => (made[choice.selectedIndex] ??= ways[choice.selectedIndex].make(undefined));
   choice.addEventListener("change", () => body.replaceChildren(chosen().element));
-  return { element: h("div", { class: "ways" }, choice, body), wide: ways.length > 2 || made[start].wide, read: () => chosen().read(), find: (path) => chosen().find?.(path) };
+  return { element: h("div", { class: "ways" }, choice, body), wide: made[start].wide || ways.length > 2, read: () => chosen().read(), find: (path) => chosen().find?.(path) };
 }
 
 /** A group that is either there, if only with its defaults, or not. */
 function optional(make, value) {
   let inner;
-  const body = h("div", { class: "nested" });
+  const body = h("div");
   const toggle = h("input", { type: "checkbox", checked: value !== undefined });
   function update() {
     if (toggle.checked && !inner) body.append((inner = make()).element);
     body.hidden = !toggle.checked;
   }
-  toggle.addEventListener("change", update);
+  toggle.addEventListener("input", update);
   update();
   return {
-    element: h("div", {}, h("label", { class: "check" }, toggle, "Set this"), body),
+    element: h("div", {}, h("label", { class: "check" }, toggle, _("Set this")), body),
     wide: true,
     read: () => (toggle.checked ? inner.read() : undefined),
     find: (path) => (toggle.checked ? inner.find(path) : undefined),
@@ -184,13 +158,14 @@ function optional(make, value) {
 }
 
 function tuple(schemas, value, context, fallback) {
-  const parts = schemas.map((schema, i) => editor({ ...schema, default: fallback?.[i] }, value?.[i], context, false));
-  parts.forEach((part, i) => (part.element.ariaLabel = `Value ${i + 1} of ${parts.length}`));
+  const parts = schemas.map((schema, i) => editor({ ...schema, default: fallback?.[i] }, value?.[i], context));
+  parts.forEach((part, i) => (part.element.ariaLabel = _("Value {number} of {count}", { number: i + 1, count: parts.length })));
   function read() {
     const values = parts.map((part) => part.read());
     return values.every((x) => x === undefined) ? undefined : values.map((x, i) => x ?? fallback?.[i] ?? null);
   }
-  return { element: h("div", { class: "pair" }, parts.map((part) => part.element)), read };
+  const isRange = schemas.every((schema) => schema.type === "number");
+  return { element: h("div", { class: "pair" }, parts[0].element, h("span", { "aria-hidden": "true" }, isRange ? "–" : "×"), parts[1].element), read };
 }
 
 /** Rows that can be added and removed. `make` gives a row's fields. */
@@ -199,7 +174,7 @@ function rows(values, make) {
   const body = h("div", { class: "rows" });
   function add(value) {
     const fields = make(value);
-    const remove = button("Remove", () => {
+    const remove = button(pgettext("form", "Remove"), () => {
       all.splice(all.indexOf(fields), 1);
       row.remove();
       adder.focus();
@@ -209,13 +184,13 @@ function rows(values, make) {
     body.append(row);
     return row;
   }
-  const adder = button("Add", () => firstControl(add(undefined)).focus());
+  const adder = button(pgettext("form", "Add"), () => firstControl(add(undefined)).focus());
   values.forEach((value) => add(value));
   return { all, element: h("div", {}, body, adder) };
 }
 
 function list(schema, values, context) {
-  const { all, element } = rows(values, (value) => [field("", "", false, editor(schema, value, { ...context, inRow: true }, true))]);
+  const { all, element } = rows(values, (value) => [field({}, editor(schema, value, context, { required: true }))]);
   return {
     element,
     wide: true,
@@ -224,35 +199,38 @@ function list(schema, values, context) {
   };
 }
 
-function mapping(schema, value, context) {
+function mapping(schema, value, context, about) {
   const inner = [schema.additionalProperties, ...Object.values(schema.patternProperties ?? {})].find((x) => x?.constructor === Object);
   const keys = schema.propertyNames?.enum || schema.propertyNames?.anyOf ? schema.propertyNames : { type: "string" };
-  const { all, element } = rows(Object.entries(value ?? {}), ([key, x] = []) => [
-    field("Name", "", false, editor(keys, key, context, true)),
-    field("Value", "", false, editor(inner ?? {}, x, context, true)),
+  const [keyTitle, valueTitle] = about.parts ?? [pgettext("form", "Name"), pgettext("form", "Value")];
+  const { all, element } = rows(value ? Object.entries(value) : about.needed ? [undefined] : [], ([key, x] = []) => [
+    field({ title: keyTitle }, editor({ ...keys, choices: about.choices }, key || undefined, context, { required: true }), true),
+    field({ title: valueTitle }, editor(inner ?? {}, x, context, { required: true }), true),
   ]);
-  function read() {
-    const pairs = all.map(([key, x]) => [key.read() ?? "", x.read() ?? null]).filter(([key, x]) => key || x !== null);
-    const twice = pairs.find(([key], i) => pairs.findIndex(([other]) => other === key) < i);
-    if (twice) throw new Error(`“${twice[0]}” is given twice. Remove one.`); // JSON would drop one silently
-    return pairs.length ? Object.fromEntries(pairs) : undefined;
-  }
-  return { element, wide: true, read, find: ([name, ...path]) => all.find(([key]) => (key.read() ?? "") === name)?.[1].find(path) };
+  const keyOf = ([key]) => key.read() ?? "";
+  // JSON would drop one of the two in silence.
+  element.faults = () => all.filter((row, i) => keyOf(row) && all.map(keyOf).indexOf(keyOf(row)) < i).map(([key]) => [key, _("This is given twice.")]);
+  element.classList.add("checks-itself");
+  return {
+    element,
+    wide: true,
+    read: () => (all.length ? Object.fromEntries(all.map((row) => [keyOf(row), row[1].read() ?? null])) : undefined),
+    find: ([name, ...path]) => all.find((row) => keyOf(row) === name)?.[name ? 1 : 0].find(path),
+  };
 }
 
 /** Stored things, chosen one by one. Records may also be all that meet some conditions. */
-function reference(sort, value, context, fallback) {
-  const chosen = (x) => picker(sort, x, context, fallback);
+function reference(sort, value, context, about) {
+  const chosen = (x) => picker(sort, x, context, about);
   if (sort !== "Records") return chosen(value);
   const ways = [
-    { name: "Choose records by name", fits: (x) => x.constructor !== Object, make: chosen },
-    { name: "All records that meet conditions", fits: (x) => x.constructor === Object, make: (x) => query(x, context) },
+    { name: _("Choose records by name"), fits: (x) => x.constructor !== Object, make: chosen },
+    { name: _("All records that meet conditions"), fits: (x) => x.constructor === Object, make: (x) => query(x, context) },
   ];
   return { ...oneOf(ways, value), wide: true };
 }
 
 function query(value, context) {
   const { from, where, ...properties } = context.definitions.RecordQuery.properties; // those two need other steps
-  const conditions = group({ properties }, value, context, ["station", "event", "tag", "origin", "min_magnitude", "max_distance_km"]);
-  return withMatches(conditions);
+  return withMatches(group({ properties }, value, context, ["find", "station", "event", "tag", "origin", "min_magnitude"]));
 }

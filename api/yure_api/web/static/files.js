@@ -1,5 +1,5 @@
 // The editor of files: drop or choose them, and upload each once, when the form is sent.
-import { api, counted, h } from "./common.js";
+import { _, api, h, ngettext, pgettext } from "./common.js";
 
 const AT_ONCE = 4;
 const MOST_LISTED = 200;
@@ -19,7 +19,7 @@ export function dropZone(value, context) {
   const files = new Map([value ?? []].flat().map((id) => [id, { path: context.names[id] ?? id, id }]));
   const list = h("ul", { class: "offered plain" });
   const tally = h("span", { role: "status" });
-  const clear = h("button", { type: "button", class: "small", onclick: () => forget([...files.keys()]) }, "Remove all");
+  const clear = h("button", { type: "button", class: "small", onclick: () => forget([...files.keys()]) }, _("Remove all"));
 
   function forget(keys) {
     keys.forEach((key) => files.delete(key));
@@ -29,12 +29,13 @@ export function dropZone(value, context) {
 
   function render() {
     const rows = [...files].slice(0, MOST_LISTED).map(([key, { path, file }]) => {
-      const remove = h("button", { type: "button", class: "small", "aria-label": `Remove ${path}`, onclick: () => forget([key]) }, "Remove");
+      const remove = h("button", { type: "button", class: "small", "aria-label": _("Remove {name}", { name: path }), onclick: () => forget([key]) }, pgettext("form", "Remove"));
       return h("li", {}, h("span", {}, path), file && h("small", {}, size(file.size)), remove);
     });
     list.replaceChildren(...rows);
     list.hidden = clear.hidden = !files.size;
-    tally.textContent = files.size ? `${counted(files.size, "file")} ` : "";
+    tally.textContent = files.size ? `${ngettext("{count} file", "{count} files", files.size)} ` : "";
+    zone.dispatchEvent(new Event("change", { bubbles: true }));
   }
 
   function add(found) {
@@ -52,20 +53,23 @@ export function dropZone(value, context) {
     return [h("button", { type: "button", onclick: () => input.click() }, text), input];
   }
 
-  const buttons = h("div", { class: "actions" }, chooser("Choose files", {}), chooser("Choose a folder", { webkitdirectory: true }));
-  const zone = h("div", { class: "drop" }, h("strong", {}, "Drop files, folders or archives here"), buttons);
+  const buttons = h("div", { class: "actions" }, chooser(_("Choose files"), {}), chooser(_("Choose a folder"), { webkitdirectory: true }));
+  const zone = h("div", { class: "drop" }, h("strong", {}, _("Drop files, folders or archives here")), buttons);
 
   // Anywhere on the page, since a near miss would have the browser leave the form to show the file.
-  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
+  function hasFiles(event) {
+    if (!event.dataTransfer.types.includes("Files")) return false;
+    event.preventDefault();
+    const open = [...document.querySelectorAll(".drop")].filter((one) => one.offsetParent);
+    return (open.length === 1 ? open[0] : event.target.closest?.(".drop")) === zone;
+  }
   document.addEventListener("dragover", (event) => {
     if (!hasFiles(event)) return;
-    event.preventDefault();
     zone.classList.add("over");
   });
   document.addEventListener("dragleave", () => zone.classList.remove("over"));
   document.addEventListener("drop", async (event) => {
     if (!hasFiles(event)) return;
-    event.preventDefault();
     zone.classList.remove("over");
     const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
     const found = [];
@@ -82,26 +86,27 @@ export function dropZone(value, context) {
     let done = 0;
     async function work() {
       for (let entry; !faults.length && (entry = waiting.shift()); ) {
-        progress(`Uploading ${done + 1} of ${counted(count, "file")}…`, done / count || undefined);
+        progress(_("Uploading file {number} of {count}…", { number: done + 1, count }), done / count || undefined);
         try {
           entry.id = (await api("POST", `/v1/files?${new URLSearchParams({ name: entry.path })}`, entry.file)).id;
+          context.names[entry.id] = entry.path;
           done += 1;
         } catch (error) {
-          const changed = error.status ? "" : " If the file has changed since you chose it, choose it again.";
-          faults.push({ path: ["steps", "", "files"], detail: `${entry.path}: ${error.message}${changed}` });
+          const changed = error.status ? "" : ` ${_("If the file has changed since you chose it, choose it again.")}`;
+          faults.push(`${entry.path}: ${error.message}${changed}`);
         }
       }
     }
     await Promise.all(Array.from({ length: AT_ONCE }, work));
-    if (faults.length) throw { faults };
+    if (faults.length) throw new Error(faults.join("\n"));
   }
 
   function label() {
     const tops = [...new Set([...files.values()].map(({ path }) => path.split("/")[0]))];
-    return tops.length > 1 ? `${tops[0]} and ${tops.length - 1} more` : tops[0];
+    return tops.length > 1 ? _("{first} and {count} more", { first: tops[0], count: tops.length - 1 }) : tops[0];
   }
 
-  context.drops.push({ upload, label });
+  context.drops.push({ element: zone, upload, label });
   render();
   const read = () => (files.size ? [...files.values()].map((entry) => entry.id).filter(Boolean) : undefined);
   return { element: h("div", {}, zone, list, h("p", { class: "hint" }, tally, clear)), wide: true, read };

@@ -15,10 +15,23 @@ from yure.attenuation.regression.problem import Method
 from yure.kinds.core.kind import Name
 from yure.kinds.shared.models import Probability
 from yure.kinds.shared.observed import Observed, Text
+from yure.parameters import FormLayout
 
 
 class AttenuationFitParameters(Observed):
     """An attenuation relation from records or flatfiles: by least squares, two stages or mixed effects."""
+
+    layout = FormLayout(
+        questions={
+            "Data": {"Records": "records* component sensor low_cut_hz", "A flatfile": "table* columns unit"},
+            "Equation": {"A usual form": "form offset_km", "Your own terms": "terms*"},
+        },
+        only_with={
+            "damping": ("measure", "psa", "sa"),
+            "station_terms": ("method", "ml", "reml"),
+            "offset_km": ("form", None, "kawashima"),
+        },
+    )
 
     measure: MeasureName = "pga"
     """What to predict. `other` takes a table's positive values as they are."""

@@ -14,6 +14,7 @@ from yure.kinds.shared.fault_and_sites import (
     AroundFault,
 )
 from yure.kinds.shared.sites import PLACED, Degrees, SiteByCoordinates, SiteByDistance
+from yure.parameters import FormLayout
 from yure.source.fault import Fault
 
 GroundCoefficient = Annotated[float, Field(ge=0.05, le=20)]
@@ -70,6 +71,16 @@ class Azimuths(Parameters):
 
 class Broadband(AroundFault):
     """A bedrock motion from the permanent offset down to 0.02 s, of three records and a fault model."""
+
+    layout = FormLayout(
+        questions={
+            "Records that lend their waveforms": {
+                "Chosen by yure": "candidates",
+                "Named for each band": "donors candidates s_onset_s donor_fault_azimuth_deg smac_b2_donor",
+            }
+        },
+        takes={"candidates": "records"},
+    )
 
     sites: Annotated[Sequence[BroadbandSite], Field(min_length=1, max_length=2000)]
     """Where to make the motion. A site with no name is named after its place."""

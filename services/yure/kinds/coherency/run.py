@@ -56,6 +56,7 @@ KIND = Kind(
         1e-4 * sum(e.sample_count for e in store.entries(parameters.records.ids))
     ),
     columns=("event", "stations", "apparent_velocity_m_s", "propagation_azimuth_deg", "constants", "misfit"),
+    prominent=("records", "frequency_range_hz", "model"),
     example={"records": {"tag": "array"}, "frequency_range_hz": [0.5, 10]},
     sources=("Harichandran and Vanmarcke (1986), Journal of Engineering Mechanics 112(2), 154-174",),
 )

@@ -8,6 +8,7 @@ from yure.kinds.core.kind import Parameters, Positive
 from yure.kinds.core.references import Records
 from yure.kinds.shared.ranges import Range
 from yure.kinds.shared.targets import Target
+from yure.parameters import FormLayout
 from yure.selection.comparison import Compared
 from yure.selection.compliance import Mean
 from yure.targets.spectrum import Damping
@@ -17,6 +18,8 @@ _Ratio = Annotated[float, Field(gt=0, le=10)]
 
 class ComplianceLimits(Parameters):
     """A ratio is of a spectrum to the target, at any period in the range: 0.9 is 90%."""
+
+    layout = FormLayout(shown="least_mean_ratio least_ratio least_count")
 
     least_mean_ratio: _Ratio | None = None
     """Of the set's mean."""
@@ -36,6 +39,15 @@ class ComplianceLimits(Parameters):
 
 class CompareParameters(Parameters):
     """Judge a set of motions as a set: against a target spectrum and your limits, or against recordings."""
+
+    layout = FormLayout(
+        questions={
+            "Compare with": {
+                "A target spectrum": "target* limits mean",
+                "Recordings of an earthquake": "recordings* damping",
+            }
+        }
+    )
 
     records: Records
     """The set."""

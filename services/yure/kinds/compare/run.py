@@ -98,5 +98,5 @@ KIND = Kind(
         "target": {"code": "jra2017", "level": 2, "motion_type": 2, "ground_class": 2},
         "limits": {"least_mean_ratio": 0.9},
     },
-    prominent=("period_range_s",),
+    prominent=("records", "target", "recordings", "period_range_s", "component", "limits"),
 )

@@ -168,9 +168,8 @@ class Kind(Generic[P]):
     memory_mb: Callable[[P, Store], float] | None = None  # a part's peak, if it can pass about 500 MB
     heavy: bool = False  # run from the `heavy` queue
     columns: tuple[str, ...] = ()  # an item's key numbers, as dotted paths, for tables
-    example: dict[str, Any] = field(default_factory=dict)  # valid parameters, for help and web forms
-    prominent: tuple[str, ...] = ()  # parameters that a form shows at once, besides the example's
-    model_types: tuple[str, ...] = ()  # the types of stored model that "Use in a new job" may hand it
+    example: dict[str, Any] = field(default_factory=dict)  # valid parameters, for help
+    prominent: tuple[str, ...] = ()  # what a form has in plain view, in order, besides what is required
     sources: tuple[str, ...] = ()  # papers and standards, by author and title; a `Source` if not always used
 
     def draw(self, view: StepView) -> list[Figure]:

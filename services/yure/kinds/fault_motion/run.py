@@ -72,6 +72,7 @@ KIND = Kind(
         "offset_cm",
         "half_space_offset_cm",
     ),
+    prominent=("fault", "sites", "time_step_s", "duration_s"),
     example={"fault": M8_FAULT, "sites": [{"name": "Port", "distance_km": 100, "azimuth_deg": 45}]},
     sources=(
         "Haskell (1969), Elastic displacement in the near-field of a propagating fault",

@@ -10,6 +10,7 @@ from yure.kinds.core.kind import Parameters, Positive, Store
 from yure.kinds.core.references import Records, Tables
 from yure.kinds.shared.models import BasinDepth, Magnitude, Vs30
 from yure.kinds.shared.sites import PLACED, SiteByCoordinates, SiteByDistance
+from yure.parameters import FormLayout
 
 
 def _shape(written: Any) -> str:
@@ -41,6 +42,16 @@ class SmallEarthquake(Parameters):
 
 
 class GroundParameters(Parameters):
+    layout = FormLayout(
+        questions={
+            "Ground": {
+                "Generic ground, by its Vs30": "vs30_m_s d1400_m phase_from",
+                "The site's own amplification": "amplification* phase_from",
+                "A small earthquake's record (empirical Green's function)": "greens_function*",
+            }
+        }
+    )
+
     vs30_m_s: Vs30 | None = None
     """Generic ground of this stiffness; 350 by default. Under a soil column, give its bedrock's speed."""
     d1400_m: BasinDepth | None = None

@@ -10,6 +10,7 @@ from yure.kinds.core.splitting import Ensemble
 from yure.kinds.finite_fault.grounds import GroundParameters, SiteWithGround
 from yure.kinds.finite_fault.source import EarthquakeParameters
 from yure.kinds.shared.sites import Degrees, SiteByDistance, require_distinct_names
+from yure.parameters import FormLayout
 from yure.signal.random_streams import generator
 
 _GOLDEN_ANGLE_DEG = 137.50776  # steps of it spread any run of realisations evenly around the fault
@@ -21,6 +22,12 @@ class FiniteFaultParameters(Ensemble, GroundParameters, EarthquakeParameters):
 
     A magnitude and a distance are enough. The step's ground serves every site that has none of its own.
     """
+
+    layout = FormLayout(
+        questions={
+            "Where": {"At one distance": "distance_km* azimuth_deg", "At sites around a fault": "sites*"}
+        }
+    )
 
     distance_km: Annotated[float, Field(ge=0, le=2000)] | None = None
     """For one site: its distance from the nearest point of the fault. Give this or `sites`."""

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from yure.finite_fault import Area, Medium, Patch, SourceModel, recipe_source, usual_fault
 from yure.kinds.core.kind import Name, Parameters
 from yure.kinds.shared.planes import Kilometres, RectangleParameters
-from yure.parameters import Either, Way
+from yure.parameters import Either, FormLayout, Way
 from yure.record import EarthquakeType
 from yure.source.patches import Point
 from yure.source.scaling import magnitude_of
@@ -40,6 +40,8 @@ class AreaOnFault(PointOnFault):
 
 
 class _PatchWay(Way, AreaOnFault):
+    layout = FormLayout(shown="name along_strike_km down_dip_km length_km width_km moment_n_m")
+
     name: Name | None = None
     """What the result calls it."""
     moment_n_m: Annotated[float, Field(ge=1e13, le=1e24)]
@@ -120,6 +122,17 @@ class MediumParameters(Parameters):
 
 
 class EarthquakeParameters(Parameters):
+    layout = FormLayout(
+        questions={
+            "Source model": {
+                "The recipe, on a fault of the usual size": "moment_magnitude* depth_km asperities "
+                "short_period_factor",
+                "The recipe, on your own fault": "moment_magnitude fault* asperities short_period_factor",
+                "Your own fault and patches": "moment_magnitude fault* patches*",
+            }
+        }
+    )
+
     moment_magnitude: Annotated[float, Field(ge=4, le=9.5)] | None = None
     """Without it, that of the patches, or the usual one for the fault's area."""
     earthquake_type: EarthquakeType = "crustal"

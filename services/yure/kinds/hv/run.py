@@ -121,6 +121,7 @@ KIND = Kind(
         "long_period_peak.period_s",
         "long_period_peak.ratio",
     ),
+    prominent=("records", "window_s", "frequency_range_hz", "horizontals"),
     example={"records": "@records"},
     sources=(
         "Murao and Nosaka, 富山県における地震動 H/V スペクトル比を用いた振動特性の推定 "

@@ -11,6 +11,7 @@ from yure.formats.text import check_encoding
 from yure.kinds.core.kind import Name, Parameters
 from yure.kinds.core.references import Files
 from yure.kinds.import_records.amending import EventFacts, StationFacts
+from yure.parameters import FormLayout
 from yure.record import Sensor
 
 
@@ -35,6 +36,8 @@ _EventKey = Annotated[Name, BeforeValidator(lambda key: str(key) if isinstance(k
 
 class Import(Parameters):
     """Read recordings from files, folders and archives. Each file's format is known by its content."""
+
+    layout = FormLayout(only_with={"columns": ("wrapped", False)})
 
     files: Files
     """Files, folders, and zip or tar archives of them, with any StationXML or QuakeML."""

@@ -91,5 +91,6 @@ KIND = Kind(
     makes=("tables",),
     memory_mb=_memory_mb,
     columns=("name", "row_count", "column_count"),
+    prominent=("files",),
     example={"files": ["flatfile.csv"]},
 )

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from yure.kinds.core.splitting import OverRecords
 from yure.measures.inelastic import SHORTEST_PERIOD_S, Hysteresis, Spring
 from yure.measures.record import PERIODS_S
+from yure.parameters import FormLayout
 
 _Period = Annotated[float, Field(ge=SHORTEST_PERIOD_S, le=100)]
 _PERIODS_S = [period for period in PERIODS_S if 0.1 <= period <= 5]
@@ -14,6 +15,17 @@ _PERIODS_S = [period for period in PERIODS_S if 0.1 <= period <= 5]
 
 class InelasticParameters(OverRecords):
     """What each motion does to structures that yield: the strength that they need, or how far they go."""
+
+    layout = FormLayout(
+        questions={
+            "What is given": {
+                "The ductility, to find the strength": "ductility*",
+                "The yield coefficient, to find the response": "yield_coefficient*",
+                "The strength ratio, to find the response": "strength_ratio*",
+            }
+        },
+        only_with={"unloading_exponent": ("hysteresis", "takeda")},
+    )
 
     ductility: Annotated[float, Field(le=100)] | None = None
     """Find the strength that holds the peak displacement to this many times that at yield."""

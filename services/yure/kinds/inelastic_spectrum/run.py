@@ -87,7 +87,16 @@ KIND = Kind(
     memory_mb=memory_mb,
     columns=("name", "hysteresis", "largest_yield_coefficient", "largest_ductility"),
     example={"records": "@records", "ductility": 4},
-    prominent=("yield_coefficient", "hysteresis", "hardening"),
+    prominent=(
+        "records",
+        "ductility",
+        "yield_coefficient",
+        "strength_ratio",
+        "hysteresis",
+        "hardening",
+        "damping",
+        "periods_s",
+    ),
     sources=(
         if_chosen(
             "Clough and Johnston (1966), Effect of stiffness degradation on "

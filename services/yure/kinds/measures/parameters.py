@@ -7,11 +7,20 @@ from pydantic import Field, model_validator
 from yure.kinds.core.splitting import OverRecords
 from yure.kinds.shared.ranges import Range
 from yure.measures.record import PERIODS_S, Smoothing
+from yure.parameters import FormLayout
 from yure.signal.oscillator import Interpolation, Response
 
 
 class MeasuresParameters(OverRecords):
     """Peaks, response and Fourier spectra, JMA intensity, SI, energy and duration of each record."""
+
+    layout = FormLayout(
+        only_with={
+            "smoothing_constant": ("fourier", "konno_ohmachi"),
+            "bandwidth_hz": ("fourier", "parzen"),
+            "frequency_range_hz": ("fourier", "konno_ohmachi", "parzen"),
+        }
+    )
 
     periods_s: Annotated[
         list[Annotated[float, Field(ge=1e-3, le=1e3)]], Field(min_length=1, max_length=2000)

@@ -8,11 +8,14 @@ from yure.kinds.shared.ranges import Range
 from yure.kinds.shared.site_curves import (
     OverStations,
 )
+from yure.parameters import FormLayout
 from yure.site.hv.ratio import Horizontals, Smoothed
 
 
 class MicrotremorParameters(OverStations):
     """A station's H/V ratio from ambient vibration, with the SESAME criteria. Counts need no calibration."""
+
+    layout = FormLayout(only_with={"rejection_deviations": ("reject_windows", True)})
 
     window_s: Annotated[float, Field(ge=2, le=3600)] = 60
     """The length of each window. They do not overlap."""

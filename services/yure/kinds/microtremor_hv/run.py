@@ -116,6 +116,7 @@ KIND = Kind(
         "sesame.reliable",
         "sesame.clear_peak",
     ),
+    prominent=("records", "window_s", "frequency_range_hz", "horizontals"),
     example={"records": "@records", "window_s": 60},
     sources=(
         "SESAME (2004), Guidelines for the implementation of the H/V spectral ratio technique on ambient "

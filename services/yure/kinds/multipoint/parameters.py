@@ -20,10 +20,12 @@ from yure.kinds.shared.soil import MethodParameters
 from yure.kinds.shared.supports import ComponentName, check_distinct
 from yure.kinds.shared.targets import Target
 from yure.matching.match import require_range
+from yure.parameters import FormLayout
 from yure.record import GroundLevel
 
 MOST_AR_SUPPORTS = 100
 MOST_SAMPLES = 100_000_000  # in one realisation
+_OF_NOISE = "vertical_ratio envelope duration_s time_step_s"  # a given motion has its own
 
 Gal = Annotated[float, Field(gt=0, le=100_000)]
 _Components = Annotated[list[ComponentName], Field(min_length=1, max_length=3)]
@@ -35,6 +37,26 @@ def _counted(value: Any) -> Any:
 
 class Multipoint(Ensemble):
     """Motions that differ between supports by the wave's passage, loss of coherency and the ground."""
+
+    layout = FormLayout(
+        questions={
+            "Motions come from": {
+                "Given motions, such as matched waves": "given* given_on target period_range_s first_wave "
+                "ground_damping coherent_below_hz",
+                "A target spectrum": f"target* given_on period_range_s {_OF_NOISE}",
+                "A power spectrum and a size": "predominant_frequency_hz method spectrum ground_damping "
+                f"low_cut_hz pga_gal rms_gal {_OF_NOISE}",
+                "One record's smoothed spectrum": f"spectrum_from* low_cut_hz pga_gal rms_gal {_OF_NOISE}",
+            },
+            "Size": {"Peak acceleration": "pga_gal", "RMS acceleration": "rms_gal*"},
+        },
+        only_with={
+            "site_response": ("supports.profile",),
+            "period_range_s": ("target supports.target",),
+            "vertical_ratio": ("components", "ud", 3),
+        },
+        takes={"given": "records", "predominant_frequency_hz": "site", "coherency.fitted": "coherency"},
+    )
 
     method: Literal["spectral", "ar", "conditional"] = "spectral"
     """`ar` is the paper's autoregression; `spectral` takes any spectrum; `conditional` needs `given`."""

@@ -11,7 +11,7 @@ from yure.kinds.shared.supports import Position
 from yure.kinds.shared.targets import Target
 from yure.multipoint.coherency import MODELS
 from yure.multipoint.grounds import AMPLIFICATIONS
-from yure.parameters import Either, Way, parameters_of
+from yure.parameters import Either, FormLayout, Way, parameters_of
 
 
 def _number_or_model(value: Any) -> str:
@@ -27,6 +27,18 @@ GroundFrequency = Annotated[
 
 class SupportParameters(Position):
     """A place where the structure meets the ground."""
+
+    layout = FormLayout(
+        questions={
+            "Ground": {
+                "None of its own": "",
+                "A soil column": "profile* water_table_m",
+                "One layer, by its predominant frequency": "predominant_frequency_hz amplification",
+            }
+        },
+        shown="name east_m north_m",
+        takes={"predominant_frequency_hz": "site"},
+    )
 
     predominant_frequency_hz: GroundFrequency | None = None
     """Of its own ground: a number, or an H/V result such as {from: "@site", where: {station: X}}."""
@@ -55,6 +67,8 @@ class NamedModel(Way):
 
 class FittedModel(Way):
     """The model of a `coherency` step."""
+
+    layout = FormLayout(takes={"fitted": "coherency"})
 
     marked_by = "fitted"
     fitted: Models

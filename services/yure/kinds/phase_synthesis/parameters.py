@@ -11,6 +11,7 @@ from yure.kinds.core.splitting import Ensemble
 from yure.kinds.shared.models import BasinDepth, Depth, Magnitude, Vs30
 from yure.kinds.shared.targets import Target
 from yure.matching.match import require_range
+from yure.parameters import FormLayout
 from yure.phase import NAKAO, PointSource
 from yure.record import EarthquakeType, GroundClass
 
@@ -57,6 +58,20 @@ class PhaseSynthesisParameters(Ensemble):
     By default they have the median spectrum of Japanese records, after Morikawa and Fujiwara. Or their
     amplitude is a fitted model's, a record's, a target spectrum's or an ω² source's.
     """
+
+    layout = FormLayout(
+        questions={
+            "Amplitude": {
+                "A ground-motion model's": "amplitude_model fault_distance_km vs30_m_s d1400_m variables "
+                "moment_magnitude",
+                "Matched to a target spectrum": "target* period_range_s",
+                "A record's Fourier amplitude": "amplitude_from*",
+                "An ω² point source's": "source* moment_magnitude",
+            }
+        },
+        only_with={"variables": ("amplitude_model",)},
+        takes={"model": "group_delay", "amplitude_model": "attenuation", "amplitude_from": "record"},
+    )
 
     magnitude: Magnitude
     """Of the scenario; JMA's, for the published model."""

@@ -14,6 +14,7 @@ from yure.kinds.core.references import Models
 from yure.kinds.shared.models import BasinDepth, Magnitude, ModelInputs, Periods, Probability, Vs30
 from yure.kinds.shared.planes import RectangleParameters
 from yure.kinds.shared.sites import PLACED, SiteByCoordinates, SiteByDistance, require_distinct_names
+from yure.parameters import FormLayout
 from yure.record import GroundClass
 
 T = TypeVar("T")
@@ -53,6 +54,12 @@ class _Grid(Parameters):
 
 class PredictParameters(ModelInputs, _Grid):
     """A model's median and band, or its group delay, for some scenarios or for sites by a fault."""
+
+    layout = FormLayout(
+        questions={"Where": {"At distances": "distance_km", "At sites around a fault": "fault* sites*"}},
+        only_with={"periods_s": ("measure", None, "psa", "sa")},
+        takes={"model": "attenuation group_delay"},
+    )
 
     fault: RectangleParameters | None = None
     """With `sites`, in place of `distance_km`: each model then takes the distance that it is written in."""

@@ -7,6 +7,7 @@ from yure.kinds.core.references import Models
 from yure.kinds.shared.models import Magnitude, ModelInputs, Probability
 from yure.kinds.shared.observed import Observed
 from yure.kinds.shared.planes import Planes, fault_planes
+from yure.parameters import FormLayout
 from yure.record import GroundClass
 
 
@@ -33,6 +34,10 @@ class ResidualsParameters(ModelInputs, _Scoring):
 
     `earthquake_type`, `vs30_m_s` and the like serve a published model for the rows that lack their own.
     """
+
+    layout = FormLayout(
+        takes={"model": "attenuation"}, only_with={"periods_s": ("measure", None, "psa", "sa")}
+    )
 
     moment_magnitude: Magnitude | None = None
     """If the data are of one earthquake, and do not have it."""

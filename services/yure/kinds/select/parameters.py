@@ -10,6 +10,7 @@ from yure.kinds.shared.observed import Text
 from yure.kinds.shared.ranges import Range
 from yure.kinds.shared.targets import Target
 from yure.measures.directions import Horizontal
+from yure.parameters import FormLayout
 from yure.selection.criteria import SelectionCriteria
 
 _Ends = tuple[NonNegative, NonNegative]
@@ -36,6 +37,11 @@ class SpectrumColumns(Parameters):
 
 class SelectParameters(Parameters):
     """Choose the records whose spectra are nearest in shape to a target, and scale each to it."""
+
+    layout = FormLayout(
+        questions={"Data": {"Records": "records*", "A flatfile": "table* columns unit"}},
+        only_with={"match_scatter": ("target.model",)},
+    )
 
     records: Records | None = None
     """The candidates. Those not at the ground's surface are left out, unless none is."""

@@ -76,7 +76,7 @@ KIND = Kind(
         "target": {"code": "jra2017", "level": 2, "motion_type": 2, "ground_class": 2},
         "count": 3,
     },
-    prominent=("period_range_s", "scale_range"),
+    prominent=("records", "table", "target", "period_range_s", "count", "scale_range"),
     sources=(
         "Jayaram, Lin and Baker (2011), A computationally efficient ground-motion selection algorithm for "
         "matching a target response spectrum mean and variance",

@@ -12,6 +12,7 @@ from yure.kinds.core.kind import NonNegative, Store
 from yure.kinds.core.references import Models
 from yure.kinds.shared.models import Magnitude, ModelInputs, ground_motion_model
 from yure.kinds.shared.target_way import TargetWay
+from yure.parameters import FormLayout
 from yure.phase import NAKAO
 from yure.record import GroundClass
 from yure.targets.predicted import predicted_spectrum
@@ -30,6 +31,11 @@ class _ModelAt(TargetWay):
 
 class ModelTarget(ModelInputs, _ModelAt):
     """A ground-motion model's spectrum for a scenario."""
+
+    layout = FormLayout(
+        shown="model magnitude distance_km conditioning_period_s epsilon design_gal earthquake_type vs30_m_s",
+        takes={"model": "attenuation"},
+    )
 
     ground_class: GroundClass | None = None
     """1 is stiff and 3 is soft. For a model that goes by Vs30, it stands for 600, 300 or 170 m/s."""

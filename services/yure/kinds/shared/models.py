@@ -10,6 +10,7 @@ from yure.attenuation.published.inputs import Scatter, VolcanicFront
 from yure.attenuation.published.table import PUBLISHED
 from yure.kinds.core.kind import Parameters, Store
 from yure.model import Model
+from yure.parameters import FormLayout
 from yure.phase import NAKAO, GroupDelayModel
 from yure.record import EarthquakeType
 
@@ -25,6 +26,13 @@ BasinDepth = Annotated[float, Field(ge=0, le=20_000)]
 
 class ModelInputs(Parameters):
     """What the models for Japan take besides a magnitude and a distance."""
+
+    layout = FormLayout(
+        only_with={
+            "volcanic_front volcanic_front_km philippine_sea_slab": ("model", "morikawa_fujiwara_2013"),
+            "scatter": ("model", "morikawa_fujiwara_2013", "si_midorikawa_1999"),
+        }
+    )
 
     earthquake_type: EarthquakeType | None = None
     """In the crust, between the plates, or in the subducting slab. Without it crustal, with a warning."""

@@ -25,6 +25,7 @@ from yure.errors import InputError
 from yure.kinds.core.kind import Parameters, Store, each_usable
 from yure.kinds.core.references import Records, Tables
 from yure.kinds.shared.models import Periods
+from yure.parameters import FormLayout
 from yure.record import Header, Record
 from yure.sensors import LEVEL_WORDS, entry_of, repeat_warnings, repeats
 from yure.signal.integration import RAW_LOW_CUT_HZ
@@ -36,6 +37,8 @@ SensorChoice = Literal["surface", "borehole", "structure", "both"]
 
 class Columns(Parameters):
     """Each is a column's name, or arithmetic on columns. One named just as it is here needs no mention."""
+
+    layout = FormLayout(shown="value magnitude distance_km event station")
 
     value: Text | Annotated[list[Text], Field(min_length=1, max_length=200)] = "value"
     """The measure. For a spectrum, a pattern such as "T{period}S", or a list to go with `periods_s`."""
@@ -87,6 +90,11 @@ class Columns(Parameters):
 
 class Observed(Parameters):
     """The data: records, or tables."""
+
+    layout = FormLayout(
+        questions={"Data": {"Records": "records* sensor low_cut_hz", "A flatfile": "table* columns unit"}},
+        only_with={"periods_s": ("measure", "psa", "sa")},
+    )
 
     of_records_only: ClassVar[tuple[str, ...]] = ("component", "sensor", "low_cut_hz")
     records: Records | None = None

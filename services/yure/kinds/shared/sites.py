@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field, model_validator
 
 from yure.kinds.core.kind import Name
-from yure.parameters import Either, Way
+from yure.parameters import Either, FormLayout, Way
 from yure.record import Station
 
 Degrees = Annotated[float, Field(ge=-360, le=360)]
@@ -16,6 +16,8 @@ PLACED = Either("give either distance_km and azimuth_deg, or latitude_deg and lo
 
 
 class NamedSite(Way):
+    layout = FormLayout(filled_in="name")
+
     name: Name
     """Unique among the sites."""
 

@@ -9,7 +9,7 @@ from yure.formats.tabular.cells import Decimal
 from yure.formats.text import check_encoding
 from yure.kinds.core.kind import Name, Parameters, Store
 from yure.kinds.core.references import Files
-from yure.parameters import Either, Way, parameters_of
+from yure.parameters import Either, FormLayout, Way, parameters_of
 from yure.site.boring_log import MOST_LAYERS, read_boring_log
 from yure.site.curves import CURVES, curve_from
 from yure.site.ground_classes import ground_period_s
@@ -32,6 +32,15 @@ class NamedCurve(Way):
 
 
 class MethodOptions(Parameters):
+    layout = FormLayout(
+        only_with={
+            "frequency_dependence strain_ratio most_passes": ("method", "equivalent_linear"),
+            "complex_modulus": ("method", "equivalent_linear", "linear"),
+            "viscous_damping": ("method", "nonlinear"),
+        },
+        shown="method frequency_dependence",
+    )
+
     @property
     def column_method(self) -> ColumnMethod:
         return ColumnMethod(**self.model_dump(include=set(ColumnMethod.__dataclass_fields__)))
@@ -53,6 +62,8 @@ else:
 
 class LayerParameters(Parameters):
     """A layer of soil, or the half-space."""
+
+    layout = FormLayout(shown="thickness_m soil n_value vs_m_s density_t_m3")
 
     thickness_m: Annotated[float, Field(gt=0, le=10_000)] | None = None
     """The half-space, which comes last, has none."""
@@ -91,6 +102,8 @@ def layers_period_s(layers: list[LayerParameters]) -> float:
 
 class BoringLog(Parameters):
     """A boring log in CSV or xlsx."""
+
+    layout = FormLayout(shown="boring_log")
 
     boring_log: Files
     """The file. It has a row for each layer: thickness or depth, and Vs, or soil and N-value."""

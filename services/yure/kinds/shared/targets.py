@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from yure.kinds.core.kind import NonNegative, Positive, Store
 from yure.kinds.shared.model_target import ModelTarget
 from yure.kinds.shared.target_way import TargetWay
-from yure.parameters import Either, parameters_of
+from yure.parameters import Either, FormLayout, parameters_of
 from yure.targets.codes import CODES
 from yure.targets.conditional import conditional_mean
 from yure.targets.spectrum import Damping, TargetSpectrum
@@ -17,6 +17,11 @@ _Values = Annotated[list[Annotated[float, Field(gt=0, le=1e6)]], Field(min_lengt
 
 
 class CodeTarget(TargetWay):
+    layout = FormLayout(
+        only_with={"motion_type*": ("level", 2)},
+        shown="level motion_type ground_class zone_factor ag_g ground_type spectrum_type damping",
+    )
+
     marked_by = "code"
     code: str
 
@@ -31,6 +36,10 @@ class CodeTarget(TargetWay):
 
 class TableTarget(TargetWay):
     """A table of your own."""
+
+    layout = FormLayout(
+        questions={"The table holds": {"Absolute acceleration": "sa_gal*", "Pseudo-acceleration": "psa_gal*"}}
+    )
 
     marked_by = "periods_s"
     periods_s: Annotated[list[NonNegative], Field(min_length=2, max_length=5000)]

@@ -8,6 +8,7 @@ from yure.kinds.core.kind import Parameters
 from yure.kinds.core.references import Records
 from yure.kinds.core.splitting import Ensemble, OverRecords
 from yure.kinds.shared.soil import Depth, LayerParameters, Layers, Logged, MethodParameters, profile_shape
+from yure.parameters import FormLayout
 from yure.record import WaveType
 from yure.site.profile import soil_profile
 from yure.site.response.column import ColumnPoint
@@ -62,6 +63,8 @@ class ColumnInputs(OverRecords):
 
 class SiteResponseParameters(Ensemble, MethodParameters, ColumnInputs):
     """Carry motions through a soil column: from bedrock to the surface, or between any two depths."""
+
+    layout = FormLayout(only_with={"half_space": ("profile", "station")})
 
     input: _Point | None = None
     """Where the records are: `bedrock`, `surface`, or any point. A borehole's is within, at its own depth."""

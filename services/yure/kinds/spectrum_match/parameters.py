@@ -6,10 +6,17 @@ from yure.kinds.core.splitting import OverRecords
 from yure.kinds.shared.ranges import Range
 from yure.kinds.shared.targets import Target
 from yure.matching.record import Matched, Vertical
+from yure.parameters import FormLayout
 
 
 class MatchParameters(OverRecords):
     """Change each record until its response spectrum fits a target, keeping its phase and character."""
+
+    layout = FormLayout(
+        questions={
+            "The vertical": {"Has no target": "vertical", "Has a target of its own": "vertical_target*"}
+        }
+    )
 
     target: Target
     """The spectrum that the horizontals are matched to."""

@@ -132,6 +132,7 @@ KIND = Kind(
     makes=("motions",),
     memory_mb=memory_mb,
     columns=("name", "within_tolerance", "worst_misfit", "rms_misfit", "pga_gal", "pgv_cm_s", "pgd_cm"),
+    prominent=("records", "target", "period_range_s", "component", "vertical", "vertical_target"),
     example={
         "records": "@records",
         "target": {"code": "jra2017", "level": 2, "motion_type": 1, "ground_class": 2},
