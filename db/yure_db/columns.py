@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.dialects import sqlite
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
@@ -77,6 +77,11 @@ def _postgresql_byte_count(element: ByteCount, compiler: Any, **options: Any) ->
     return f"coalesce(octet_length({compiler.process(element.clauses, **options)}), 0)"
 
 
+def constant(value: int | str) -> sa.ColumnElement[Any]:
+    """One of our own, written into the statement: the planner sees it, and nothing has to be sent."""
+    return sa.literal_column(repr(value))
+
+
 def total(column: sa.ColumnElement[Any]) -> sa.ColumnElement[int]:
     """The sum of whole numbers, which is 0 if there are none."""
     return sa.cast(sa.func.coalesce(sa.func.sum(column), 0), sa.BigInteger)
@@ -91,6 +96,8 @@ def insert_new(connection: sa.Connection, table: sa.Table) -> sa.Insert:
     """An INSERT that passes over rows which are there already."""
     if connection.dialect.name == "sqlite":
         return sqlite.insert(table).on_conflict_do_nothing()
+    from sqlalchemy.dialects import postgresql  # slow to import, and the embedded service does without
+
     return postgresql.insert(table).on_conflict_do_nothing()
 
 
@@ -100,10 +107,7 @@ def insert_many(connection: sa.Connection, table: sa.Table, rows: Sequence[dict[
         connection.execute(table.insert(), rows)
         return
     arrays = {name: [row[name] for row in rows] for name in rows[0]}
-    typed = (
-        sa.bindparam(name, x, postgresql.ARRAY(table.c[name].type, dimensions=1))
-        for name, x in arrays.items()
-    )
+    typed = (sa.bindparam(name, x, sa.ARRAY(table.c[name].type, dimensions=1)) for name, x in arrays.items())
     connection.execute(table.insert().from_select(list(arrays), sa.select(*map(sa.func.unnest, typed))))
 
 

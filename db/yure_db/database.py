@@ -1,7 +1,7 @@
 """Connections and transactions.
 
-Nothing outlasts a transaction on PostgreSQL, neither a setting nor a prepared statement, so that a pooler
-such as PgBouncer may hand each transaction another connection.
+No setting outlasts a transaction on PostgreSQL, so that a pooler such as PgBouncer may hand each transaction
+another connection. Workers prepare their statements, but only where no pooler is in between.
 """
 
 import contextlib
@@ -70,6 +70,8 @@ class Database:
             hide_parameters=True,
         )
         if idle_s:
+            sa.event.listen(self.engine, "connect", _send_lists_unescaped)
+            sa.event.listen(self.engine, "connect", _prepare_if_direct)
             idle_ms = round(1000 * idle_s)
             self._settings = (
                 f"set_config('idle_in_transaction_session_timeout', '{idle_ms}', true), {BY_INDEX}"
@@ -86,9 +88,12 @@ class Database:
     @contextlib.contextmanager
     def reading(self) -> Iterator[sa.Connection]:
         with self.engine.connect() as connection:
-            if self._settings:
-                connection.exec_driver_sql(f"SELECT {self._settings}")
-            yield connection
+            if not self._settings:
+                yield connection
+                return
+            with connection.begin():  # it commits, since a rollback drops the prepared statements
+                _begin_with(connection, f"SELECT {self._settings}")
+                yield connection
 
     @contextlib.contextmanager
     def writing(self) -> Iterator[sa.Connection]:
@@ -100,7 +105,7 @@ class Database:
             if self._format or self._settings:
                 # A migration locks this table, so none can begin before the transaction has ended.
                 columns = ", ".join(filter(None, ["version_num", self._settings]))
-                found = connection.exec_driver_sql(f"SELECT {columns} FROM {VERSION_TABLE}").scalar()
+                found = _begin_with(connection, f"SELECT {columns} FROM {VERSION_TABLE}")
                 if self._format not in (None, found):
                     raise OtherFormat(
                         f"The database was migrated to format {found} while this yure, which writes "
@@ -163,6 +168,33 @@ def parse_url(text: str) -> sa.URL:
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
         return url
     raise UnusableDatabase("A database URL is postgresql://user:password@host/name or sqlite:///path.")
+
+
+def _prepare_if_direct(raw: Any, _: object) -> None:
+    """Planning is most of what a job costs PostgreSQL. A pooler greets us with a process id of its own."""
+    serving = raw.execute("SELECT pg_backend_pid()").fetchone()[0]
+    raw.rollback()
+    if serving == raw.info.backend_pid:
+        raw.prepare_threshold = 5
+
+
+def _send_lists_unescaped(raw: Any, _: object) -> None:
+    """In binary, since escaping every quotation mark of JSON takes longer than storing it."""
+    from psycopg.types.array import ListBinaryDumper
+
+    raw.adapters.register_dumper(list, ListBinaryDumper)
+
+
+def _begin_with(connection: sa.Connection, query: str) -> str | None:
+    """The text that a transaction's first query finds. Every job asks twice, so the driver does it alone."""
+    raw: Any = connection.connection.driver_connection
+    with contextlib.suppress(connection.dialect.loaded_dbapi.Error):
+        if isinstance(raw, sqlite3.Connection):
+            return next(iter(raw.execute(query).fetchall()), [None])[0]
+        if (found := raw.pgconn.exec_(f"BEGIN; {query}".encode())).ntuples:  # in one round trip
+            return found.get_value(0, 0).decode()
+        raw.rollback()
+    return connection.exec_driver_sql(query).scalar()  # for the error as SQLAlchemy raises it
 
 
 def _take_write_lock(connection: sa.Connection) -> None:

@@ -11,8 +11,10 @@ import sqlalchemy as sa
 
 from yure import json_text
 from yure.errors import InputError
+from yure_db import job_statements as sql
 from yure_db import objects, usage
 from yure_db.columns import Now, insert_many, insert_new, slices
+from yure_db.job_statements import JOB_COLUMNS
 from yure_db.objects import Encoded
 from yure_db.progress import NEW_JOB, WINDOW, Offer, close_step, lock_batch, offer, require_few_waiting
 from yure_db.tables import batches, inputs, items, jobs, outputs, steps
@@ -24,7 +26,7 @@ class LeaseLost(Exception):
 
 @dataclass(frozen=True)
 class Job:
-    """A claimed job."""
+    """A claimed job: the columns in `JOB_COLUMNS`."""
 
     id: int
     attempt: int
@@ -61,51 +63,27 @@ class Part:
     queue: str
 
 
-JOB_COLUMNS = [jobs.c[name] for name in Job.__dataclass_fields__]
-# Built once: for a small job, building these would cost more than running them.
-_LEASE = Now() + sa.bindparam("lease_s", type_=sa.Double)
-_CLAIM = (
-    jobs.update()
-    .where(jobs.c.id == sa.bindparam("job"), jobs.c.status == "queued")
-    .values(status="running", started_at=Now(), leased_until=_LEASE)
-    .values(attempt=jobs.c.attempt + 1, attempts_left=jobs.c.attempts_left - 1)
-    .returning(*JOB_COLUMNS)
-)
-_HELD = (
-    jobs.c.id == sa.bindparam("job"),
-    jobs.c.attempt == sa.bindparam("fence"),
-    jobs.c.status == "running",
-)
-_END = jobs.update().where(*_HELD).values(finished_at=Now(), leased_until=None).returning(jobs.c.owner)
-_COUNT = (
-    steps.update()
-    .where(steps.c.id == sa.bindparam("step"))
-    .values(jobs_left=steps.c.jobs_left - 1, item_count=steps.c.item_count + sa.bindparam("items"))
-    .values(jobs_reused=steps.c.jobs_reused + sa.bindparam("reused"))
-    .values(row_bytes=steps.c.row_bytes + sa.bindparam("bytes"))
-    .returning(steps.c.jobs_left)
-)
 _IDENTICAL = sa.select(jobs).where(jobs.c.result_key == sa.bindparam("key")).order_by(jobs.c.id).limit(1)
-_ADD_ITEMS = items.insert().values(data=sa.bindparam("text", type_=sa.Text))
 
 
 def claim(
     connection: sa.Connection, job_id: int, worker: str, version: str, lease_s: float
 ) -> tuple[Job | None, list[Offer]]:
     """No job if the message was a duplicate or the job was cancelled."""
-    values = {"job": job_id, "worker": worker, "version": version, "lease_s": lease_s}
-    if (row := connection.execute(_CLAIM, values).first()) is None:
+    values = {"job": job_id, "new_worker": worker, "new_version": version, "lease_s": lease_s}
+    in_one = connection.dialect.name == "postgresql"
+    if (row := connection.execute(sql.claim_and_offer() if in_one else sql.CLAIM, values).first()) is None:
         return None, []
-    job = Job(*row)
-    return job, offer(connection, job.step_id, 1, after=job.position)
+    job, offered = Job(*row[: len(JOB_COLUMNS)]), row[len(JOB_COLUMNS) :]
+    return job, [Offer(*offered)] if any(offered) else offer(connection, job.step_id, 1, after=job.position)
 
 
 def is_held(connection: sa.Connection, job: Job) -> bool:
-    return connection.scalar(sa.select(jobs.c.id).where(*_HELD), _fence(job)) is not None
+    return connection.scalar(sa.select(jobs.c.id).where(*sql.HELD), _fence(job)) is not None
 
 
 def renew(connection: sa.Connection, job: Job, lease_s: float) -> bool:
-    update = jobs.update().where(*_HELD).values(leased_until=_LEASE)
+    update = jobs.update().where(*sql.HELD).values(leased_until=sql.LEASE)
     return connection.execute(update, _fence(job) | {"lease_s": lease_s}).rowcount == 1
 
 
@@ -136,26 +114,37 @@ def succeed(connection: sa.Connection, job: Job, result: JobResult) -> list[Offe
         objects.save(connection, result.objects, job.owner)
     if job.kind == "import":
         objects.settle_versions(connection, result.output_ids)
-    lock_batch(connection, job.batch_id)
+    texts = [json_text.dumps(item) for item in result.items]
+    size = sum(map(len, texts)) + (len(json_text.dumps(result.summary)) if result.summary else 0)
     stored = {"result_key": result.key, "summary": result.summary, "reused_from": result.reused_from}
-    owner = _end(connection, job, "succeeded", result.warnings, result.skipped, **stored)
+    values = _ending(job, "succeeded", result.warnings, result.skipped, **stored)
+    values |= _counts(job, len(texts), result.reused_from is not None, size)
+    if connection.dialect.name == "postgresql":
+        values |= {"batch": job.batch_id, "job_at": job.position, "texts": texts}
+        if (row := connection.execute(sql.end_and_count(), values).first()) is None:
+            raise LeaseLost
+        owner, left, _ = row
+    else:
+        owner, left = _end(connection, values), connection.scalar(sql.COUNT, values)
+        if texts:
+            place = {"step_id": job.step_id, "job_position": job.position}
+            connection.execute(
+                sql.ADD_ITEMS, [place | {"position": i, "text": x} for i, x in enumerate(texts)]
+            )
     if owner != job.owner:  # the batch was handed over while this ran
         objects.change_owner(connection, job.owner, owner, result.output_ids)
-    if texts := [json_text.dumps(item) for item in result.items]:
-        place = {"step_id": job.step_id, "job_position": job.position}
-        connection.execute(_ADD_ITEMS, [place | {"position": i, "text": x} for i, x in enumerate(texts)])
     if result.output_ids:
         connection.execute(
             outputs.insert(), [{"job_id": job.id, "object_id": id} for id in result.output_ids]
         )
-    size = sum(map(len, texts)) + (len(json_text.dumps(result.summary)) if result.summary else 0)
-    return _count(connection, job, len(texts), result.reused_from is not None, size)
+    return [] if left else close_step(connection, job.batch_id, job.step_id)
 
 
 def fail(connection: sa.Connection, job: Job, error: str) -> list[Offer]:
     lock_batch(connection, job.batch_id)
-    _end(connection, job, "failed", error=error)
-    return _count(connection, job) if job.position else close_step(connection, job.batch_id, job.step_id)
+    _end(connection, _ending(job, "failed", error=error))
+    left = job.position and connection.scalar(sql.COUNT, _counts(job))
+    return [] if left else close_step(connection, job.batch_id, job.step_id)
 
 
 def add_parts(
@@ -169,7 +158,7 @@ def add_parts(
 ) -> list[Offer]:
     """End the job that planned a step, and queue the jobs that it planned."""
     lock_batch(connection, job.batch_id)
-    owner = _end(connection, job, "succeeded", warnings, skipped)
+    owner = _end(connection, _ending(job, "succeeded", warnings, skipped))
     this = steps.update().where(steps.c.id == job.step_id)
     connection.execute(
         this.values(status="running", job_count=len(parts), jobs_left=len(parts), queued_at=Now())
@@ -216,24 +205,19 @@ def _fence(job: Job) -> dict[str, Any]:
     return {"job": job.id, "fence": job.attempt}
 
 
-def _end(
-    connection: sa.Connection,
-    job: Job,
-    status: str,
-    warnings: Sequence[str] = (),
-    skipped: Sequence[str] = (),
-    **values: Any,
-) -> str:
-    """Returns the job's owner."""
+def _ending(
+    job: Job, status: str, warnings: Sequence[str] = (), skipped: Sequence[str] = (), **values: Any
+) -> dict[str, Any]:
     values |= {"status": status, "warnings": list(warnings) or None, "skipped": list(skipped) or None}
-    if (owner := connection.scalar(_END, _fence(job) | values)) is None:
+    return _fence(job) | {f"new_{name}": values.get(name) for name in sql.ENDING}
+
+
+def _counts(job: Job, item_count: int = 0, reused: bool = False, size: int = 0) -> dict[str, Any]:
+    return {"step": job.step_id, "items": item_count, "reused": int(reused), "bytes": size}
+
+
+def _end(connection: sa.Connection, ending: dict[str, Any]) -> str:
+    """Returns the job's owner."""
+    if (owner := connection.scalar(sql.END, ending)) is None:
         raise LeaseLost
     return owner
-
-
-def _count(
-    connection: sa.Connection, job: Job, item_count: int = 0, reused: bool = False, size: int = 0
-) -> list[Offer]:
-    counts = {"step": job.step_id, "items": item_count, "reused": int(reused), "bytes": size}
-    left = connection.scalar(_COUNT, counts)
-    return [] if left else close_step(connection, job.batch_id, job.step_id)

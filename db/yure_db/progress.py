@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from yure_db import usage
-from yure_db.columns import Now, Row, total
+from yure_db.columns import Now, Row, constant, total
 from yure_db.errors import OverQuota
 from yure_db.tables import batches, jobs, steps
 
@@ -28,22 +28,30 @@ class Offer(NamedTuple):
     queue: str
 
 
-_LOCK = sa.select(batches.c.id).where(batches.c.id == sa.bindparam("id")).with_for_update(key_share=True)
-_NEXT = (
-    sa.select(jobs.c.id)
-    .where(jobs.c.status == "queued", jobs.c.offered_at.is_(None), jobs.c.step_id == sa.bindparam("step"))
-    .where(jobs.c.position > sa.bindparam("after"))
-    .order_by(jobs.c.position)
-    .limit(sa.literal_column("1"))
-    .with_for_update(skip_locked=True)
-)
-_OFFER = jobs.update().where(jobs.c.id == _NEXT.scalar_subquery()).values(offered_at=Now())
-_OFFER_NEXT = _OFFER.returning(jobs.c.id, jobs.c.queue)
+LOCK = sa.select(batches.c.id).where(batches.c.id == sa.bindparam("batch")).with_for_update(key_share=True)
+
+
+def offering(step_id: sa.ColumnElement[int], after: sa.ColumnElement[int]) -> sa.Update:
+    """The statement that offers a step's first waiting job beyond a position."""
+    job = jobs.alias("waiting").c
+    first = (
+        sa.select(job.id)
+        .where(job.status == constant("queued"), job.offered_at.is_(None))
+        .where(job.step_id == step_id, job.position > after)
+        .order_by(job.position)
+        .limit(constant(1))
+        .with_for_update(skip_locked=True)
+    )
+    update = jobs.update().where(jobs.c.id == first.scalar_subquery()).values(offered_at=Now())
+    return update.returning(jobs.c.id, jobs.c.queue)
+
+
+_OFFER_NEXT = offering(sa.bindparam("step"), sa.bindparam("after"))
 
 
 def lock_batch(connection: sa.Connection, batch_id: str) -> None:
     if connection.dialect.name != "sqlite":  # there, a writer has locked everything already
-        connection.execute(_LOCK, {"id": batch_id})
+        connection.execute(LOCK, {"batch": batch_id})
 
 
 def offer(connection: sa.Connection, step_id: int, count: int, after: int = -1) -> list[Offer]:

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from yure_db.columns import Now, Row, prefer_indexes, slices
-from yure_db.jobs import JOB_COLUMNS, Job, fail
+from yure_db.columns import Now, Row, constant, prefer_indexes, slices
+from yure_db.job_statements import JOB_COLUMNS
+from yure_db.jobs import Job, fail
 from yure_db.progress import MOST_ATTEMPTS, UNFINISHED, Offer, lock_batch
 from yure_db.tables import batches, jobs, steps, workers
 
 # With the status written out, not bound, both databases see that the partial indexes serve.
-_RUNNING = (jobs.c.status == sa.literal_column("'running'")) & jobs.c.leased_until.is_not(None)
-_OFFERED = (jobs.c.status == sa.literal_column("'queued'")) & jobs.c.offered_at.is_not(None)
+_RUNNING = (jobs.c.status == constant("running")) & jobs.c.leased_until.is_not(None)
+_OFFERED = (jobs.c.status == constant("queued")) & jobs.c.offered_at.is_not(None)
 _EXPIRED = _RUNNING & (jobs.c.leased_until < Now())
 
 

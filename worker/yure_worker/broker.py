@@ -1,22 +1,20 @@
 """Celery's queues in Redis. A message holds only a job's id, so losing or doubling one is harmless.
 
-Messages are sent by Kombu alone. A Celery app would obey CELERY_BROKER_URL and the like, which may be set
-for another program, and in a notebook's process the environment is not ours to change.
+Messages are pushed by the plain client, in half the time that Kombu takes. A Celery app would also obey
+CELERY_BROKER_URL and the like, which may be set for another program in a notebook's process.
 """
 
+import base64
 import json
 import logging
 import time
+import uuid
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Literal, get_args
 
-import kombu
 import redis
-from kombu.exceptions import KombuError
-from kombu.pools import ProducerPool
 
-from yure_db.progress import Offer
 from yure_worker.broker_address import BrokerAddress, parse_broker_url
 
 TASK = "yure.run_job"
@@ -34,28 +32,34 @@ def queue_name(queue: str) -> str:
     return f"yure.{queue}"
 
 
+def _message(job_id: int, queue: str) -> str:
+    """Version 2 of Celery's protocol, in the envelope of Kombu's Redis transport."""
+    delivery = {"exchange": "", "routing_key": queue_name(queue)}
+    properties = {"delivery_info": delivery, "delivery_tag": str(uuid.uuid4()), "body_encoding": "base64"}
+    message = {
+        "body": base64.b64encode(json.dumps([[job_id], {}, {}]).encode()).decode(),
+        "content-encoding": "utf-8",
+        "content-type": "application/json",
+        "headers": {"lang": "py", "task": TASK, "id": str(job_id), "ignore_result": True},
+        "properties": properties | {"delivery_mode": 2, "priority": 0},
+    }
+    return json.dumps(message)
+
+
 class Broker:
     def __init__(self, url: str) -> None:
         address = parse_broker_url(url)
-        connection: Any = kombu.Connection(
-            address.kombu_url, ssl=address.tls or False, transport_options=transport_options(address)
-        )
-        self._connections = connection.Pool(10)
-        self._producers: Any = ProducerPool(self._connections, limit=10)
         self._redis: Any = redis.Redis(**address.client_options, retry=None)  # type: ignore[arg-type]
         self._down_until = 0.0
 
-    def publish(self, offers: Sequence[Offer]) -> None:
-        """Never fails: what does not get through is sent again by the sweep."""
+    def publish(self, offers: Sequence[tuple[int, str]]) -> None:
+        """Takes jobs' ids and queues. Never fails: what does not get through is sent again by the sweep."""
         if not offers or time.monotonic() < self._down_until:
             return
         try:
-            with self._producers.acquire(block=True, timeout=1) as producer:
-                for job_id, queue in offers:  # in version 2 of Celery's protocol
-                    headers = {"lang": "py", "task": TASK, "id": str(job_id), "ignore_result": True}
-                    body: tuple[Any, ...] = ([job_id], {}, {})
-                    producer.publish(body, queue_name(queue), headers=headers, serializer="json")
-        except (KombuError, redis.RedisError, OSError) as error:
+            for job_id, queue in offers:
+                self._redis.lpush(queue_name(queue), _message(job_id, queue))
+        except (redis.RedisError, OSError) as error:
             self._down_until = time.monotonic() + 1
             log.warning("could not publish; the sweep will", extra={"fields": {"error": str(error)}})
 
@@ -93,6 +97,4 @@ class Broker:
         return set()
 
     def close(self) -> None:
-        self._producers.force_close_all()
-        self._connections.force_close_all()
         self._redis.close()
