@@ -12,7 +12,7 @@ Status = Literal["waiting", "queued", "running", "succeeded", "failed", "cancell
 
 
 class Shape(BaseModel):
-    model_config = ConfigDict(from_attributes=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(from_attributes=True, use_attribute_docstrings=True, defer_build=True)
 
 
 class Item(RootModel[dict[str, Any]]):

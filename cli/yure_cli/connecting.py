@@ -1,12 +1,15 @@
 """A client for the configured or running server, or else for an embedded one."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
 
 from yure.cores import usable_cores
-from yure_cli.client import Client
 from yure_cli.home import Home
+
+if TYPE_CHECKING:
+    from yure_cli.client import Client
 
 
 def server_is_available() -> bool:
@@ -14,20 +17,25 @@ def server_is_available() -> bool:
 
 
 @contextmanager
-def connect(*, workers: int | None = None) -> Iterator[Client]:
+def connect(*, workers: int | None = None) -> Iterator["Client"]:
     """`workers` is the embedded service's number of processes; by default, one for each core."""
-    if server_is_available():
-        with Client() as client:
-            yield client
-        return
-    # Imported here, so that using a server loads nothing of one.
-    from yure_cli.embedded import embedded_service
-    from yure_worker.settings import Settings
+    with connect_lazily(usable_cores() if workers is None else workers) as client:
+        yield client
 
-    processes = usable_cores() if workers is None else workers
-    with (
-        embedded_service(Settings(), processes=processes) as service,
-        Client(service.url, service.token) as client,
-    ):
-        client._while_waiting = service.check
+
+@contextmanager
+def connect_lazily(processes: int | Callable[[], int]) -> Iterator["Client"]:
+    """`processes` is as `embedded_service` takes it. With a server running, a function is never called."""
+    with ExitStack() as stack:
+        service = None
+        if not server_is_available():  # imported here, so that using a server loads nothing of one
+            from yure_cli.embedded import embedded_service
+            from yure_worker.settings import Settings
+
+            service = stack.enter_context(embedded_service(Settings(), processes=processes))
+        from yure_cli.client import Client
+
+        client = stack.enter_context(Client(service.url, service.token) if service else Client())
+        if service:
+            client._while_waiting = service.check
         yield client

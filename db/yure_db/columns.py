@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import sqlite
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
@@ -96,8 +96,6 @@ def insert_new(connection: sa.Connection, table: sa.Table) -> sa.Insert:
     """An INSERT that passes over rows which are there already."""
     if connection.dialect.name == "sqlite":
         return sqlite.insert(table).on_conflict_do_nothing()
-    from sqlalchemy.dialects import postgresql  # slow to import, and the embedded service does without
-
     return postgresql.insert(table).on_conflict_do_nothing()
 
 

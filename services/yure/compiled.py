@@ -5,6 +5,8 @@ from contextlib import suppress
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
+from yure.lazy import importing
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -28,6 +30,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """
 
     @cache
+    @importing()
     def compiled() -> Callable[P, R]:
         import numba
 
@@ -47,6 +50,14 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     return call
 
 
+@importing()
+def load_runtime() -> None:
+    """Spend now the quarter of a second that the first call of any kernel would."""
+    import numba
+
+    _load_without_compiler(numba.njit(load_runtime))
+
+
 def _load_without_compiler(dispatcher: Any) -> None:
     """Before it looks in its cache, numba imports all that it can compile, and SciPy's linear algebra.
 
@@ -56,7 +67,7 @@ def _load_without_compiler(dispatcher: Any) -> None:
     with suppress(ImportError, AttributeError):
         from numba.core.runtime import rtsys
 
+        rtsys.initialize(dispatcher.targetctx)
         stored = dispatcher._cache
         load, guard = stored._load_overload, stored._guard_against_spurious_io_errors
-        rtsys.initialize(dispatcher.targetctx)
         stored.load_overload = guard()(load)

@@ -143,4 +143,6 @@ def parameters_of(function: Callable[..., Any], base: type[P], **first: Any) -> 
         for name, each in inspect.signature(function).parameters.items()
     }
     name = function.__name__.title().replace("_", "") + base.__name__
-    return create_model(name, __base__=base, __doc__=doc.partition("\n")[0], **first, **fields)
+    sourceless = {"use_attribute_docstrings": False}  # else pydantic searches the whole stack for its source
+    summary = doc.partition("\n")[0]
+    return create_model(name, __base__=base, __doc__=summary, __cls_kwargs__=sourceless, **first, **fields)

@@ -15,9 +15,9 @@ from typing import Any, Literal, get_args
 
 import redis
 
+from yure_worker import TASK
 from yure_worker.broker_address import BrokerAddress, parse_broker_url
 
-TASK = "yure.run_job"
 Trouble = Literal["disk_full", "other_format"]  # what a worker cannot tell through the database
 _SHORT_QUEUE = 2000
 log = logging.getLogger("yure.broker")

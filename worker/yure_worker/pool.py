@@ -1,28 +1,22 @@
-"""A pool of worker processes, with the thread that reports it alive and sweeps."""
+"""A pool of worker processes."""
 
-import logging
 import os
-import signal
-import threading
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
-import sqlalchemy as sa
-from celery import Celery
+from celery import Celery, bootsteps
 
 from yure.cores import ONE_CORE
-from yure.version import exact_version
-from yure_db import recovery, schema
-from yure_db.database import Database, is_disk_full
+from yure.lazy import importing
 from yure_db.errors import OtherFormat
 from yure_worker import logs, tasks
 from yure_worker.broker import Broker, queue_name, transport_options
 from yure_worker.broker_address import BrokerAddress, broker_url, parse_broker_url
 from yure_worker.settings import TAG_VARIABLE, Settings, new_tag, worker_name
-from yure_worker.sweep import sweep
 
-log = logging.getLogger("yure.worker")
+if TYPE_CHECKING:
+    from yure_worker.housekeeping import Housekeeper
 
 
 def run_pool(settings: Settings, processes: int, queues: Sequence[str]) -> int:
@@ -37,50 +31,33 @@ def run_pool(settings: Settings, processes: int, queues: Sequence[str]) -> int:
 
 def _run(settings: Settings, broker: Broker, processes: int, queues: Sequence[str]) -> int:
     name = worker_name(os.getpid(), os.environ.get(TAG_VARIABLE) or new_tag())
-    database = Database(settings.database, format=schema.HEAD, idle_s=settings.lease_s, redoable=True)
-    schema.require_current(database)
+
+    @cache
+    @importing(for_good=True)
+    def housekeeper() -> "Housekeeper":
+        from yure_worker.housekeeping import Housekeeper
+
+        return Housekeeper(settings, broker, name, {"queues": list(queues), "processes": processes})
+
+    class KeepHouse(bootsteps.StartStopStep):
+        requires = ("celery.worker.components:Pool",)
+
+        def start(self, parent: Any) -> None:
+            housekeeper().start()
+
+    # A launcher has seen to the database, so its pool starts the processes before it imports SQLAlchemy.
+    if not os.environ.get(TAG_VARIABLE):
+        housekeeper().check()
     logs.configure()
     for variable in [each for each in os.environ if each.startswith("CELERY_")]:
         del os.environ[variable]  # another program's, which Celery would put before our settings
     os.environ.update(ONE_CORE | {tasks.NAME_VARIABLE: name})  # which the processes inherit
-    details = {
-        "queues": list(queues),
-        "processes": processes,
-        "version": exact_version(),
-        "format": schema.HEAD,
-    }
-    stop, outdated = threading.Event(), []
-
-    def keep_house() -> None:
-        while not stop.is_set():
-            try:
-                state = details | {"broker_fault": broker.fault()}
-                # Long enough to outlast a turn in which the broker does not answer.
-                database.write(recovery.report_alive, name, max(settings.lease_s / 2, 12), state)
-                sweep(database, broker)
-            except OtherFormat as error:
-                outdated.append(error)
-                os.kill(os.getpid(), signal.SIGTERM)
-                return
-            except Exception as error:
-                if is_disk_full(error):
-                    broker.tell("disk_full", 5)
-                log.exception("the sweep failed, and will try again")
-            stop.wait(min(settings.lease_s / 4, 2))
-
-    housekeeper = threading.Thread(target=keep_house, daemon=True)
-    housekeeper.start()
-    log.info("worker started", extra={"fields": {"worker": name, **details}})
     app = _celery_app(parse_broker_url(broker_url(settings)))
+    app.steps["worker"].add(KeepHouse)
     alone: dict[str, Any] = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     worker = app.Worker(concurrency=processes, queues=[queue_name(q) for q in queues], quiet=True, **alone)
     worker.start()
-    stop.set()
-    housekeeper.join(5)
-    if outdated:
-        raise outdated[0]
-    with suppress(sa.exc.OperationalError):
-        database.write(recovery.report_gone, name)
+    housekeeper().stop()
     return worker.exitcode or 0
 
 

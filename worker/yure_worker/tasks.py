@@ -1,6 +1,5 @@
 """The Celery task. Each pool process imports this module when it starts."""
 
-import gc
 import os
 import signal
 from functools import cache
@@ -8,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from celery import shared_task, signals
 
-from yure_worker import logs
-from yure_worker.broker import TASK
-from yure_worker.settings import Settings
+from yure.lazy import importing
+from yure_worker import TASK, logs
 
 if TYPE_CHECKING:
     from yure_worker.runner import Runner
@@ -19,8 +17,10 @@ NAME_VARIABLE = "YURE_WORKER_NAME"  # set by the pool's parent
 
 
 @cache
+@importing(for_good=True)
 def _runner() -> "Runner":
     from yure_worker.runner import Runner  # the numerics, which the pool's parent does without
+    from yure_worker.settings import Settings
 
     return Runner(Settings(), os.environ[NAME_VARIABLE])
 
@@ -33,10 +33,7 @@ def _configure_logs(**_: Any) -> None:
 @signals.worker_process_init.connect
 def _warm_up(**_: Any) -> None:
     logs.configure()
-    gc.disable()  # what imports make lives for ever, and collecting among it slows the start by a fifth
     _runner()
-    gc.freeze()
-    gc.enable()
 
 
 @shared_task(name=TASK)

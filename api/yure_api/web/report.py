@@ -82,6 +82,13 @@ def report(database: Database, id: str) -> bytes:
     return page.encode(errors="replace")
 
 
+def prepare() -> None:
+    """Do now what the first report would have to."""
+    _policy()
+    for name in ("report.html", "parts.html"):
+        templates.get_template(name)
+
+
 def _section(database: Database, row: Row) -> _Section:
     kind = get_kind(row.kind)
     imports = "records" in kind.makes  # and does not compute them

@@ -3,15 +3,17 @@
 import json
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
+from yure.cores import usable_cores
 from yure.errors import InputError
 from yure.formats.writers.table import ExportFormat
 from yure.language import Language
+from yure.lazy import importing
 from yure_cli.commands import AsJson, BatchFile, BatchId, InLanguage, Out, Reuse, Workers
 
 if TYPE_CHECKING:
@@ -36,21 +38,28 @@ def run(
     language: InLanguage = "en",
 ) -> None:
     """Run a batch and wait for it. Exits with 0, 1 if a step failed, or 2 if the batch is invalid."""
-    from yure_cli.connecting import connect, server_is_available
+    from yure_cli.connecting import connect_lazily, server_is_available
 
     if export and (out is None or not set(export) <= set(get_args(ExportFormat))):
         raise typer.BadParameter(
             f"It needs --out, and one of {', '.join(get_args(ExportFormat))}.", param_hint="--export"
         )
-    if not server_is_available():
+
+    def check_and_count() -> int:
         with _refusing(batch, as_json):
-            _check_here(batch)
-    if out:
-        out.mkdir(parents=True, exist_ok=True)  # fail now, not after the work
-    with connect(workers=workers) as client:
+            parsed = _check_here(batch)
+        return workers or _processes_for(parsed)
+
+    with ExitStack() as stack:
+        with importing(for_good=True):
+            client = stack.enter_context(connect_lazily(check_and_count))
+        if out:
+            out.mkdir(parents=True, exist_ok=True)  # fail now, not after the work
         with _refusing(batch, as_json):
             id = client.submit(batch, reuse=reuse, progress=True)
         try:
+            if out and not server_is_available():
+                _prepare_report()
             client.wait(id)
         except KeyboardInterrupt:
             with suppress(InputError):
@@ -170,6 +179,25 @@ def _check_here(path: Path) -> "Batch":
 
     document, folder = read_batch(path)
     return parse_batch(with_file_ids(document, folder, lambda file: "file_"), Settings().max_batch_jobs)
+
+
+@importing(for_good=True)
+def _prepare_report() -> None:
+    """The embedded API runs in this process, which meanwhile has only to wait for the workers."""
+    from yure.compiled import load_runtime
+    from yure_api.web import report
+
+    report.prepare()
+    load_runtime()
+
+
+def _processes_for(batch: "Batch") -> int:
+    """One for each core, unless there is only one job: starting the others would hold it up."""
+    from yure_worker.estimating import estimate
+
+    if sum(step.case_count for step in batch.steps.values()) > 1:
+        return usable_cores()
+    return 1 if all(step.job_count == 1 for step in estimate(batch, None).values()) else usable_cores()
 
 
 def _estimate_here(batch: "Batch") -> dict[str, Any]:

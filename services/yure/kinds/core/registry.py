@@ -7,6 +7,7 @@ from typing import Any
 from yure.attenuation.published.table import PUBLISHED
 from yure.errors import InputError, suggest
 from yure.kinds.core.kind import Kind
+from yure.lazy import importing
 from yure.phase import NAKAO
 
 # A kind's name, and the module that defines its KIND. Modules load on first use.
@@ -43,6 +44,7 @@ def kind_names() -> list[str]:
 
 
 @cache
+@importing()
 def get_kind(name: str) -> Kind[Any]:
     if name not in _MODULES:
         hint = suggest(name, _MODULES) or f" The kinds are {', '.join(_MODULES)}."
