@@ -1,6 +1,6 @@
 """Every message that needs a translation. Run it to list those that have none, as entries for a .po file:
 
-python tests/support/messages.py [FILE, FOLDER or the name of a function in DECLARED]...
+PYTHONPATH=tests python tests/support/messages.py [FILE, FOLDER or the name of a function in DECLARED]...
 """
 
 import ast

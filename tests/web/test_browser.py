@@ -202,7 +202,7 @@ def test_a_name_like_a_script_tag_stays_text(page, site, marked_up):
         page.goto(path)
         expect(page.locator("main")).to_contain_text("<script>")
         if path in drawn:
-            expect(page.locator(".gtitle").last).to_contain_text("<")
+            expect(page.locator(".gtitle, figcaption").last).to_contain_text("<")
         assert page.evaluate("window.ran") is None
         assert page.locator("img[onerror]").count() == 0
 
@@ -294,6 +294,6 @@ def test_the_report_draws_every_figure_from_disk(page, site, study, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "report.html").as_uri())
     page.wait_for_selector("html[data-figures=drawn]")
-    assert 4 <= page.locator("figure .gtitle").count() == page.locator("figure").count()
+    assert 4 <= page.locator("figure .js-plotly-plot").count() == page.locator("figure").count()
     assert requests == [page.url]
     assert download(page, "Save PNG").startswith(b"\x89PNG")

@@ -1,11 +1,15 @@
 import re
 import statistics
+from contextlib import closing
 
 import numpy as np
+import pytest
 
+from stored import snapshot
 from support.pages import text_of
+from support.servers import Server
 from yure.batch.key_numbers import show
-from yure.kinds.core.registry import get_kind
+from yure.language import in_language
 from yure_api import reading
 from yure_api.web.report import report
 
@@ -37,7 +41,8 @@ def test_it_holds_what_a_submission_needs(site, study):
         "order: 4",  # a default, which only the parameters in full have
         study.fit[0]["equation"],
         show(study.filtered[0]["pga_gal"]["ns"]),
-        *get_kind("multipoint").sources,
+        "Harichandran and Vanmarcke (1986)",
+        "Goto and Kameda (1969)",
     ):
         assert wanted in text
 
@@ -65,7 +70,7 @@ def test_a_figure_that_fails_is_named_and_logged(site, study, monkeypatch, caplo
     )
     text = text_of(report(site.database, study.id).decode())
     assert "The figures of step fit could not be drawn" in text
-    assert "from step field" in text
+    assert "(step field)" in text
     assert "ZeroDivisionError" in caplog.text
 
 
@@ -89,3 +94,108 @@ def test_a_doubtful_record_is_flagged_where_it_is_imported(site, run, tmp_path):
     [item] = site.client().items(id, "x")
     assert text_of(fetch(site, id)).count(f"clipped: {item['flags'][0]['message']}") == 1
     assert 'class="flag"' in site.http().get(f"/batches/{id}").text
+
+
+def opening_of(page):
+    """The text of the first pages, and of the rest."""
+    first, _, rest = page.partition('<section id="step-1">')
+    return text_of(first), text_of(f"<section>{rest}")
+
+
+@pytest.fixture(scope="module")
+def bridge(run):
+    code = {"code": "jra2017", "level": 2, "motion_type": 2, "ground_class": 1}
+    soil = [{"thickness_m": 8, "soil": "clay", "n_value": 20}, {"vs_m_s": 500}]
+    return run(
+        "Bridge",
+        waves={
+            "kind": "phase_synthesis",
+            "magnitude": 7,
+            "distance_km": 40,
+            "target": code,
+            "realisations": 2,
+        },
+        check={"kind": "compare", "records": "@waves", "target": code, "limits": {"least_count": 3}},
+        supports={
+            "kind": "multipoint",
+            "given": {"A1": "@waves"},
+            "given_on": "bedrock",
+            "apparent_velocity_m_s": 2000,
+            "site_response": {"method": "linear"},
+            "supports": [{"name": "A1"}, {"name": "橋脚<1>", "east_m": 50, "profile": soil}],
+        },
+    )
+
+
+def test_it_opens_with_the_assumptions_and_marks_the_defaults(site, bridge):
+    first, _ = opening_of(fetch(site, bridge))
+    for wanted in (
+        "Zone factor: 1*",
+        "Period range (s) 0.1–5*",  # no parameter holds it: the run took it from the target
+        "Apparent velocity (m/s) 2000 ",
+        "Direction of propagation (°) 90*",
+        "橋脚<1> (east 50 m, north 0 m): 8 m clay, N 20, Vs 271 m/s",  # 100 N^⅓
+        "Target spectrum as in step waves",
+    ):
+        assert wanted in first
+    assert "strain ratio" not in first  # a default of another method
+
+
+def test_it_opens_with_the_motions_their_fit_and_the_cautions(site, bridge):
+    client, (first, _) = site.client(), opening_of(fetch(site, bridge))
+    for item in client.items(bridge, "waves"):
+        assert f"{item['name']} {item['pga_gal']['h1']:,.0f}" in first
+    checked = list(client.items(bridge, "check"))
+    least, greatest = min(i["least_ratio"] for i in checked), max(i["greatest_ratio"] for i in checked)
+    assert f"the spectra are {least:.2f}–{greatest:.2f} times the target" in first
+    assert "A limit or a tolerance is not met, in: check" in first
+    assert "Least count 3 2 NOT MET" in first
+    apart = max(
+        i["relative_displacement_cm"]["h1"] for i in client.items(bridge, "supports") if i["neighbour"]
+    )
+    assert f"A1–橋脚<1> H1 {apart:#.3g}" in first
+    assert "programmed from secondary sources" in first
+    assert client.step(bridge, "check")["warnings"][0] in first
+
+
+def test_ids_come_last(site, study):
+    before, _, appendix = fetch(site, study.id).partition('<section id="appendix">')
+    assert not re.search(r"\b(bat|rec|mod|tab|file)_[0-9a-f]{8}", text_of(before))
+    assert all(id in appendix for id in (study.id, study.filtered[0]["record_id"], study.fit[0]["model_id"]))
+
+
+def test_it_cites_only_what_was_used(site, run, bridge):
+    def cited(id):
+        references = re.search(r'<ol class="sources".*?</ol>', fetch(site, id))[0]
+        return re.findall(r"<li>(\w+)", references)
+
+    assert cited(bridge) == ["Harichandran", "Japan", "Nakao", "Schnabel"]
+    scenario = {"kind": "predict", "magnitude": 7, "distance_km": 50, "earthquake_type": "crustal"}
+    one = run(x=scenario | {"model": "kanno_2006"})
+    assert cited(one) == ["Kanno"]
+    assert "secondary sources" not in fetch(site, one)
+    assert cited(run(x=scenario | {"sweep": {"model": ["kanno_2006", "zhao_2006"]}})) == ["Kanno", "Zhao"]
+
+
+def test_the_opening_says_that_it_has_one_case_of_a_sweep(site, run):
+    id = run(x={"kind": "phase_synthesis", "distance_km": 40, "sweep": {"magnitude": [6, 6.5]}})
+    small, large = (item["name"] for item in site.client().items(id, "x"))
+    first, _ = opening_of(fetch(site, id))
+    assert (small in first, large in first) == (True, False)
+    assert "Step x has 2 cases, and these pages give only the first" in first
+    assert "Swept: magnitude 6, 6.5" in first
+
+
+def test_every_kind_is_summarised_and_drawn_in_japanese(tmp_path, caplog):
+    """From the stored sample of each released format, which has a step of every kind that it knew."""
+    for format in sorted(path.name.partition(".")[0] for path in snapshot.FOLDER.glob("*.sqlite.xz")):
+        snapshot.unpack(format, tmp_path / format / "home/yure.sqlite")
+        with closing(Server(tmp_path / format, workers=0)) as server, in_language("ja"):
+            [batch] = server.client().batches()
+            page = report(server.database, batch["id"]).decode()
+        titles = re.findall(r'<span class="title">(.*?)［', page)
+        captions = re.findall(r'<span class="title">(.*?)</span>', page)
+        assert len(set(captions)) == len(captions) > 40
+        assert [title for title in titles if title.isascii()] == []
+        assert "日本語を母語とする人の確認を受けていません" in page
+    assert [record for record in caplog.records if record.levelname == "ERROR"] == []

@@ -73,6 +73,8 @@ def shown(name: str, value: Any) -> str:
     """The value of a result's field, whose name is given, in a table's cell."""
     if isinstance(value, str) and name in _CHOICES:
         return word(value)
+    if isinstance(value, str) and name == "limit":
+        return label(value)
     return target_name(value) if isinstance(value, str) and name == "target" else show(value)
 
 

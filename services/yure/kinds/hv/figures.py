@@ -1,5 +1,7 @@
 """H/V curves with their peaks, and displacement orbits."""
 
+from typing import Any
+
 import numpy as np
 
 from yure.figures.curves import MOST_OVERLAID, grouped_in_legend, hv_overview, hv_traces
@@ -9,6 +11,7 @@ from yure.figures.style import (
     MOST_DRAWN,
     Figure,
     axis,
+    axis_number,
     figure,
     legend_below,
     line,
@@ -55,7 +58,7 @@ def _curves(item: HvItem) -> Figure:
 
 
 def _orbits(item: HvItem, store: Store) -> list[Figure]:
-    """Of the strongest earthquakes, on one scale."""
+    """Of the strongest earthquakes, side by side on one scale."""
     calibrated = [one for one in item.earthquakes if one.orbit and one.pga_gal]
     strongest = sorted(calibrated, key=lambda one: -one.orbit.peak_cm if one.orbit else 0)[:MOST_DRAWN]
     traces, oriented = [], True
@@ -71,15 +74,22 @@ def _orbits(item: HvItem, store: Store) -> list[Figure]:
         )
     if not traces:
         return []
-    x = axis(_("East (cm)") if oriented else _("Second horizontal (cm)"))
-    y = axis(_("North (cm)") if oriented else _("First horizontal (cm)"), scaleanchor="x")
-    return [
-        figure(
-            _("Displacement orbit at {station}", station=item.label),
-            traces,
-            x,
-            y,
-            showlegend=True,
-            legend=legend_below(),
+    across = _("East (cm)") if oriented else _("Second horizontal (cm)")
+    reach = 1.05 * max(abs(cm) for trace in traces for cm in (*trace["x"], *trace["y"])) or 1
+    axes: dict[str, Any] = {}
+    for i, trace in enumerate(traces):
+        trace["xaxis"] = f"x{axis_number(i)}"
+        square: dict[str, Any] = {
+            "range": [-reach, reach],
+            "scaleanchor": "y",
+            "constrain": "domain",
+            "anchor": "y",
+        }
+        axes[f"xaxis{axis_number(i)}"] = axis(
+            across, domain=[i / len(traces), (i + 0.92) / len(traces)], **square
         )
-    ]
+    y = axis(
+        _("North (cm)") if oriented else _("First horizontal (cm)"), range=[-reach, reach], constrain="domain"
+    )
+    title = _("Displacement orbit at {station}", station=item.label)
+    return [figure(title, traces, axes.pop("xaxis"), y, 380, showlegend=True, legend=legend_below(), **axes)]
