@@ -6,6 +6,8 @@ from typing import Annotated, get_args
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from yure.figures.words import word
+from yure.language import _
 from yure_api.service import TheService
 from yure_db import tokens
 from yure_db.tokens import Role, User
@@ -52,7 +54,8 @@ def _at_least(role: Role) -> Callable[..., object]:
         request.state.user = user
         request.app.state.service.note_use(user.token_id)
         if _RANK.index(user.role) < _RANK.index(role):
-            raise HTTPException(403, f"This needs the role {role}; {user.name} is a {user.role}.")
+            roles = {"needed": word(role), "name": user.name, "role": word(user.role)}
+            raise HTTPException(403, _("This needs the role {needed}; {name} is a {role}.", **roles))
         return user
 
     return check
@@ -66,4 +69,4 @@ Admin = Annotated[User, Depends(_at_least("admin"))]
 
 def require_owner(user: User, owner: str) -> None:
     if user.role != "admin" and user.name != owner:
-        raise HTTPException(403, f"This is {owner}'s. Only they or an admin may do that.")
+        raise HTTPException(403, _("This is {owner}'s. Only they or an admin may do that.", owner=owner))

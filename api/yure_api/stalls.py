@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from yure.language import _
 from yure_db import recovery, schema, usage
 from yure_db.columns import Row
 from yure_db.database import Database
@@ -47,9 +48,9 @@ class StallSurvey:
 
     def _stalls(self, queues: set[str]) -> list[Stall]:
         if "disk_full" in self.troubles:  # workers may then be unable even to report
-            return [Stall("disk_full", "The database's disk is full. Work goes on once there is room on it.")]
+            return [Stall("disk_full", _("The database's disk is full. Work goes on once there is room on it."))]
         if self.broker_fault:
-            message = f"The broker is out of reach: {self.broker_fault}. Work goes on when it is back."
+            message = _("The broker is out of reach: {fault}. Work goes on when it is back.", fault=self.broker_fault)
             return [Stall("broker", message)]
         found = (self._of_queue(queue) for queue in QUEUES if queue in queues)
         return list(dict.fromkeys(filter(None, found)))
@@ -58,20 +59,20 @@ class StallSurvey:
         pools = [pool for pool in self.workers if queue in pool.queues]
         if any(pool.format != schema.HEAD for pool in pools):
             message = (
-                "Workers of an older yure take the messages, but cannot run the jobs. Stop or upgrade them."
+                _("Workers of an older yure take the messages, but cannot run the jobs. Stop or upgrade them.")
             )
             return Stall("other_version", message)
         if pools and all(pool.broker_fault for pool in pools):
             message = (
-                f"The workers cannot use the broker: {pools[0].broker_fault}. Check their YURE_BROKER_URL."
+                _("The workers cannot use the broker: {fault}. Check their YURE_BROKER_URL.", fault=pools[0].broker_fault)
             )
             return Stall("broker", message)
         if pools:
             return None
         if "other_format" in self.troubles:
-            message = "The workers are too old for the database's format, and have stopped. Upgrade them."
+            message = _("The workers are too old for the database's format, and have stopped. Upgrade them.")
             return Stall("other_version", message)
-        return Stall("no_worker", f"No worker takes the queue `{queue}`. Start one with `yure worker`.")
+        return Stall("no_worker", _("No worker takes the queue `{queue}`. Start one with `yure worker`.", queue=queue))
 
 
 class Surveyor:

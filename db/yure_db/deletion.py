@@ -11,6 +11,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from yure.language import _
 from yure_db import usage
 from yure_db.columns import Row, prefer_indexes, rows_for, slices
 from yure_db.database import Database
@@ -56,9 +57,9 @@ class _Web:
     readers: Links = field(default_factory=dict)
 
     def add(self, batch_ids: Collection[str]) -> None:
-        made = {id for _, id in rows_for(self.connection, _MADE, steps.c.batch_id, batch_ids)}
+        made = {id for _batch, id in rows_for(self.connection, _MADE, steps.c.batch_id, batch_ids)}
         files = _READ.where(inputs.c.object_id.startswith("file_"))
-        read = {id for _, id in rows_for(self.connection, files, inputs.c.batch_id, batch_ids)}
+        read = {id for _batch, id in rows_for(self.connection, files, inputs.c.batch_id, batch_ids)}
         for links, query, key, ids in (
             (self.makers, _MADE, outputs.c.object_id, made - self.makers.keys()),
             (self.readers, _READ, inputs.c.object_id, (made | read) - self.readers.keys()),
@@ -80,7 +81,7 @@ def plan_batch(connection: sa.Connection, batch_id: str, user: str | None, casca
 
 
 def plan_object(connection: sa.Connection, id: str, user: str | None, cascade: bool) -> Deletion:
-    readers = {batch_id for batch_id, _ in connection.execute(_READ.where(inputs.c.object_id == id))}
+    readers = {batch_id for batch_id, _id in connection.execute(_READ.where(inputs.c.object_id == id))}
     if readers and not cascade:
         raise _in_use(connection, readers, id)
     plan = _plan(connection, readers, user, cascade)
@@ -155,10 +156,9 @@ def _plan(
 
 def _in_use(connection: sa.Connection, readers: set[str], id: str) -> Conflict:
     batch = batch_row(connection, min(readers))
-    return Conflict(
-        f"{batch.owner}'s batch {batch.id} ({batch.name}) depends on {id}. "
-        "To delete that batch as well, add --cascade (over HTTP, cascade=true)."
-    )
+    names = {"owner": batch.owner, "batch": batch.id, "name": batch.name, "id": id}
+    why = _("{owner}'s batch {batch} ({name}) depends on {id}.", **names)
+    return Conflict(f"{why} To delete that batch as well, add --cascade (over HTTP, cascade=true).")
 
 
 def carry_out(database: Database, plan: Deletion) -> None:

@@ -7,6 +7,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from yure import json_text
+from yure.figures.words import word
+from yure.language import _
 from yure_db.columns import Now, Row, insert_new, slices
 from yure_db.errors import NotFound
 from yure_db.tables import MEASURES, blobs, inputs, object_blobs, objects, record_tags, records
@@ -167,4 +169,6 @@ def newest(
 
 
 def not_found(type: str, id: str) -> NotFound:
-    return NotFound(f"No {type} is stored as {id!r:.80}. It may have been deleted.")
+    return NotFound(
+        _("No {type} is stored as {id}. It may have been deleted.", type=word(type), id=f"{id!r:.80}")
+    )

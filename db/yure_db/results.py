@@ -7,6 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from yure.errors import suggest
+from yure.language import _
 from yure_db.columns import ByteCount, Row, prefer_indexes, total
 from yure_db.database import Database
 from yure_db.errors import NotFound
@@ -22,7 +23,7 @@ _STEP = sa.select(steps, step_definitions.c.parameters, step_definitions.c.sweep
 def batch_row(connection: sa.Connection, id: str) -> Row:
     if row := connection.execute(sa.select(batches).where(batches.c.id == id)).first():
         return row
-    raise NotFound(f"There is no batch {id!r:.80}.")
+    raise NotFound(_("There is no batch {id}.", id=f"{id!r:.80}"))
 
 
 def newest_batches(
@@ -60,7 +61,7 @@ def step_row(connection: sa.Connection, batch_id: str, name: str) -> Row:
         return row
     batch_row(connection, batch_id)
     names = [step.name for step in step_states(connection, [batch_id])]
-    raise NotFound(f"The batch has no step {name!r:.80}.{suggest(name, names)}")
+    raise NotFound(_("The batch has no step {name}.", name=f"{name!r:.80}") + suggest(name, names))
 
 
 def step_by_id(connection: sa.Connection, id: int) -> Row:
@@ -98,7 +99,7 @@ def all_items(database: Database, step_id: int) -> Iterator[dict[str, Any]]:
     after = 0, 0
     while page := database.read(item_page, step_id, after, 500):
         after = page[-1][0]
-        yield from (item for _, item in page)
+        yield from (item for _place, item in page)
 
 
 def job_page(

@@ -142,6 +142,7 @@ def test_velocity_is_differentiated_and_counts_are_called_counts():
     counts = made(facts={"quantity": "counts"}, ud=SINE + 1e5)
     drawn = plot(counts)
     assert drawn["layout"]["yaxis"]["title"]["text"] == "counts"
+    assert drawn["layout"]["title"]["text"] == "R: As recorded"
     assert abs(curves(drawn)["UD"][1]).max() == pytest.approx(0.1 * G_GAL, rel=1e-4)
     for view in ("velocity", "sa", "fourier", "energy", "orbit"):
         with pytest.raises(InputError, match="R: It is in uncalibrated counts"):
@@ -228,6 +229,6 @@ def test_a_map_has_stations_by_their_measure_with_the_epicentre_the_fault_and_th
 
 
 def test_a_map_across_the_date_line_stays_small():
-    drawn = plot([at("West", -38.6, 178), at("East", -43.9, -176.5)], "map")
+    drawn = plot([at("West", -38.6, 178), at("East", -43.9, -176.5, 50)], "map")
     assert sorted(curves(drawn)["Station"][0]) == [178, 183.5]
     assert on_land(drawn, 176, -38.6012)

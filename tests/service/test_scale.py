@@ -104,12 +104,15 @@ def noise(name, count, components):
 
 def test_no_get_takes_the_api_much_memory(api):
     long, short = noise("long", 10**6, ("ns", "ew", "ud")), noise("short", 100, ("ns",))
+    hour, pair = noise("hour", 400_000, ("ns", "ew", "ud")), noise("pair", 100, ("ns", "ew", "ud"))
     supports = [noise(f"P{number}", 2**17, ("ns",)) for number in range(12)]
     spectrum = np.random.default_rng(0).random(4000).tolist()
     table = Table(name="wide", columns={f"c{number}": spectrum * 10 for number in range(20)})
     encoded = [
         encoding.encode_record(long, {}),
         encoding.encode_record(short, {}),
+        encoding.encode_record(hour, {}),
+        encoding.encode_record(pair, {}),
         encoding.encode_table(table),
     ]
     api.database.write(objects.save, encoded, "tester")
@@ -137,6 +140,8 @@ def test_no_get_takes_the_api_much_memory(api):
 
     for route in of_record:  # so that the code is loaded
         peak_mb(f"/v1/records/{short.id}/{route}")
+    for view in ("sa", "fourier"):
+        peak_mb(f"/plot?id={pair.id}&view={view}")
     usual = process.memory_info().rss / 2**20
     routes = [
         f"{spectra}/items?limit=1000",
@@ -145,6 +150,8 @@ def test_no_get_takes_the_api_much_memory(api):
     ]
     routes += [f"{field}/export?format=opensees", f"/v1/waveforms?id={long.id}"]
     routes += [f"/v1/records/{long.id}/{route}" for route in of_record]
+    routes += [f"/plot?id={long.id}&view={view}" for view in ("acceleration", "displacement")]
+    routes += [f"/plot?id={hour.id}&view={view}" for view in ("orbit", "sa", "fourier")]
     taken = {route: round(peak_mb(route) - usual) for route in routes}
     print(taken)
     assert max(taken.values()) < 110, taken

@@ -5,17 +5,22 @@ PYTHONPATH=tests python tests/support/messages.py [FILE, FOLDER or the name of a
 
 import ast
 import json
+import re
 import sys
 from pathlib import Path
+from typing import get_args
 
 from babel.messages.extract import extract_from_file
 
 from support.form_messages import form_texts
 from yure.figures.words import english_word
+from yure.formats.writers.table import EXPORTS
 from yure.kinds.compare.parameters import ComplianceLimits
 from yure.kinds.core.registry import get_kind, kind_names
 from yure.language import catalogue, catalogue_key
+from yure.record import Origin
 from yure_api.web.wording import words_and_unit
+from yure_db.tokens import Role
 
 ROOT = Path(__file__).parents[2]
 _KEYWORDS = {"_": None, "N_": None, "ngettext": (1, 2), "pgettext": ((1, "c"), 2)}
@@ -23,6 +28,8 @@ _EXTRACTORS = {".js": "javascript", ".html": "jinja2.ext:babel_extract"}
 _OPTIONS = {"silent": "false", "parse_template_string": True, "template_string": True, "jsx": False}
 # What results hold in mappings and in plain strings, where their schemas do not show it.
 _KEYS_IN_RESULTS = "strike dip rake top_depth centre_depth sweep"
+_KEYS_IN_MODELS = """base categories caution delays_s form held intercept linear log_distance
+    magnitude_log_frequency noise_covariance_cm2 peak_ratio relations series_of_support terms"""
 _WORDS_IN_RESULTS = """waiting queued running succeeded failed cancelled equivalent_linear nonlinear
     sand clay gravel rock hardin_drnevich table group_delay vector_sum squared_average power amplitude"""
 
@@ -56,6 +63,16 @@ def result_values():
         yield "value", english_word(value)
 
 
+def page_words():
+    """Roles, origins, types of stored things, codes of quality flags, models' keys and exports' titles."""
+    sources = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "services").rglob("*.py"))
+    found = re.findall(r'(?:Flag\(|\bModel\()\s*(?:type=)?"(\w+)"', sources)
+    for value in (*found, *get_args(Role), *get_args(Origin), "file", "record", "model", "table"):
+        yield "value", english_word(value)
+    yield from (("name", words_and_unit(name)[0]) for name in _KEYS_IN_MODELS.split())
+    yield from (export.title for export in EXPORTS.values())
+
+
 # Messages that are declared as data, and so are not marked in the source. Each function yields messages,
 # or pairs of a context and a message.
 DECLARED = [
@@ -63,6 +80,7 @@ DECLARED = [
     kind_titles,
     result_names,
     result_values,
+    page_words,
 ]
 
 
@@ -89,7 +107,7 @@ def wanted(*places):
     """By their keys in a catalogue."""
     declared = {source.__name__: source for source in DECLARED}
     found = {}
-    for place in places or (*declared, *(ROOT / name for name in ("services", "api", "cli"))):
+    for place in places or (*declared, *(ROOT / name for name in ("services", "db", "api", "cli"))):
         for each in declared[place]() if place in declared else marked_in(Path(place).resolve(strict=True)):
             context, message = (None, each) if isinstance(each, str) else each
             found[catalogue_key(message, context)] = context, message

@@ -233,8 +233,7 @@ def test_zooming_a_record_shows_its_real_samples(page, site, study):
     id = study.records[0]["record_id"]
     sign_in(page, site)
     page.goto(f"/records/{id}")
-    page.wait_for_selector("html[data-figures=drawn]")
-    plot = page.locator(".plot")
+    plot = page.locator("#histories:not([aria-busy]) .plot")
     box = plot.bounding_box()
     page.mouse.move(box["x"] + 250, box["y"] + 100)
     page.mouse.down()

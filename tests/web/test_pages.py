@@ -12,6 +12,7 @@ from yure.batch.text import load_batch
 from yure.kinds.core.registry import kind_names
 from yure_api.web.digesting import digest
 from yure_api.web.pages.new_job import examples
+from yure_api.web.rendering import templates
 from yure_api.web.wording import label
 
 
@@ -36,7 +37,7 @@ def crawl(http):
             pages[path] = response.text
             links = [urljoin(path, link).partition("#")[0] for link in links_of(response.text)]
             assert not [link for link in links if urlsplit(link).netloc], path
-            waiting += links
+            waiting += [link for link in links if "language=" not in link or link.startswith("/v1/")]
     return pages
 
 
@@ -56,6 +57,29 @@ def test_a_viewer_is_offered_nothing_that_they_cannot_do(site, study):
         "DELETE /v1/session"
     }
     assert "needs the role member" in read(http, "/import", 403)
+
+
+def test_every_page_is_served_in_japanese(site, study):
+    http = site.http()
+    http.headers["Accept-Language"] = "ja"
+    pages = crawl(http)
+    assert any("/records/compare" in path for path in pages)
+    for path, page in pages.items():
+        assert '<html lang="ja">' in page
+        assert "ログアウト" in page, path
+    assert f"/v1/batches/{study.id}/results.xlsx?language=ja" in links_of(pages[f"/batches/{study.id}"])
+    assert "削除された可能性があります" in read(http, "/records/rec_0", 404)
+
+
+@pytest.mark.parametrize("name", sorted(set(templates.list_templates()) - {"reference.html", "report.html"}))
+def test_no_words_in_a_template_escape_the_catalogues(name):
+    source = templates.loader.get_source(templates, name)[0]
+    fixed = "".join(text if kind == "data" else " " for _, kind, text in templates.lex(source))
+    prose = re.sub(
+        r"<code>.*?</code>|<pre>.*?</pre>|(?<=\s)/\S+", "", fixed, flags=re.S
+    )  # less code and paths
+    words = text_of(prose) + " ".join(re.findall(r'(?:title|aria-label|placeholder|confirm)="(.*?)"', fixed))
+    assert set(re.findall("[A-Za-z]{2,}", words)) <= {"yure", "gal"}
 
 
 def test_only_an_owner_or_an_admin_is_offered_deletion(site, study):

@@ -2,6 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Body, HTTPException, Request, Response
 
+from yure.language import _
 from yure_api import shapes
 from yure_api.access import Admin, Viewer, cookie_name, require_own_page
 from yure_api.problems import documented
@@ -24,7 +25,7 @@ def sign_in(
         user = service.database.write(tokens.spend, secret, "link")
     if user is None:
         raise HTTPException(
-            401, "That is not a valid token. A sign-in link works once; `yure open` makes another."
+            401, _("That is not a valid token. A sign-in link works once; `yure open` makes another.")
         )
     session = service.database.write(tokens.derive, user, "session")
     secure = request.url.scheme == "https"

@@ -17,7 +17,7 @@ from yure.byte_sizes import size_text
 from yure.figures.words import word
 from yure.formats.writers.table import EXPORTS
 from yure.version import __version__
-from yure_api.web import wording
+from yure_api.web import terms, wording
 from yure_api.web.digesting import digest
 
 _HERE = Path(__file__).parent
@@ -70,6 +70,8 @@ templates.globals |= {
     "language": language.current_language,
     "languages": language.LANGUAGES,
 }
+templates.filters |= {"three_digits": terms.three_digits, "commas": "{:,}".format}
+templates.globals |= {"any_of": terms.any_of, "clock": terms.clock}
 templates.tests |= {"numeral": wording.is_number, "stored_id": wording.is_id}
 
 

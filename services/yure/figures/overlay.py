@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from textwrap import wrap
 from typing import Any, Literal, TypeVar
+from unicodedata import east_asian_width
 
 from yure.errors import InputError
 from yure.figures.style import COLOURS, INK, Figure, text
@@ -20,7 +22,7 @@ _MOST_NAMED = 2  # of the records that one note is about
 
 def direction_names() -> dict[str, str]:
     return {
-        "geometric_mean": _("Geometric mean of the horizontals"),
+        "geometric_mean": _("Horizontal geometric mean"),
         "rotd50": "RotD50",
         "rotd100": "RotD100",
         "larger": _("Larger horizontal"),
@@ -99,6 +101,7 @@ class Overlay:
 
     def finished(self, drawn: Figure) -> Figure:
         notes = [f"{_listed(names)}: {note}" if names else note for note, names in self.remarks.items()]
+        drawn["layout"]["hoverlabel"] = {"namelength": -1}  # records' names differ at their ends
         return with_notes(drawn, notes)
 
 
@@ -108,12 +111,18 @@ def _listed(names: Sequence[str]) -> str:
     return _("{names} and {count} more", names=first, count=rest) if rest > 0 else first
 
 
+def _line_length(note: str) -> int:
+    """In characters, of which Japanese ones are twice as wide."""
+    return 120 * len(note) // sum(1 + (east_asian_width(letter) in "WF") for letter in note)
+
+
 def with_notes(drawn: Figure, notes: Sequence[str]) -> Figure:
     """A line under the title for each, so that a saved figure keeps them."""
     layout: dict[str, Any] = drawn["layout"]
-    if notes:
-        room = 17 * len(notes)
-        subtitle = {"text": "<br>".join(map(text, notes)), "font": {"size": 11, "color": "#586372"}}
+    lines = [line for note in notes for line in wrap(note, _line_length(note))]
+    if lines:
+        room = 15 * len(lines) + 2
+        subtitle = {"text": "<br>".join(map(text, lines)), "font": {"size": 11, "color": "#586372"}}
         layout["height"] += room
         layout["margin"] = layout["margin"] | {"t": layout["margin"]["t"] + room}
         at_the_top = {"yref": "container", "y": 1 - 24 / layout["height"], "yanchor": "bottom"}

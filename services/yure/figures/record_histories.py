@@ -67,7 +67,8 @@ def histories(overlay: Overlay, view: History, span_s: tuple[float, float]) -> F
         labels.append(place | label | {"xanchor": "right", "yanchor": "top"})
     if not overlay.only:
         overlay.remark(_("Each panel has its own scale, and starts at its record's first sample."))
-    title = overlay.title(history_names()[view], with_direction=overlay.component not in COMBINED)
+    what = _("As recorded") if any(curve[2] == "counts" for _pen, curve in curves) else history_names()[view]
+    title = overlay.title(what, with_direction=overlay.component not in COMBINED)
     drawn = stacked(title, panels, axis(_("Time (s)")), 130 if overlay.only else 95)
     drawn["layout"]["annotations"] = labels
     return overlay.finished(drawn)

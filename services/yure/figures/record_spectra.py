@@ -10,6 +10,7 @@ import numpy as np
 from yure.errors import InputError
 from yure.figures.overlay import COMBINED, Overlay, Pen
 from yure.figures.style import GREY, INK, Figure, Trace, axis, figure, line
+from yure.figures.words import target_name
 from yure.language import _
 from yure.measures.directions import combined, directional_spectra, smoothed_fourier
 from yure.measures.record import PERIODS_S
@@ -59,10 +60,10 @@ def response(
     if target:
         traces.append(_target(overlay, target, quantity, damping))
     title = overlay.title(_("Response spectrum, {damping}% damping", damping=f"{100 * damping:g}"))
-    x, y = axis(_("Period (s)"), log=True), _upright(response_names()[quantity], log)
+    x, y = _along(_("Period (s)")), _upright(response_names()[quantity], log)
     if view == "tripartite":
         return overlay.finished(_tripartite(title, traces, x))
-    return overlay.finished(figure(title, traces, x, y, 500, showlegend=True))
+    return overlay.finished(figure(title, traces, x, y, 540, showlegend=True))
 
 
 def fourier(overlay: Overlay, log: bool) -> Figure:
@@ -79,8 +80,13 @@ def fourier(overlay: Overlay, log: bool) -> Figure:
 
     overlay.remark(_("Smoothed with Konno and Ohmachi's window, b = 40."))
     traces = _lines(overlay, _FREQUENCIES_HZ, overlay.curves(of_record))
-    x, y = axis(_("Frequency (Hz)"), log=True), _upright(_("Fourier amplitude (cm/s)"), log)
-    return overlay.finished(figure(overlay.title(_("Fourier spectrum")), traces, x, y, 483, showlegend=True))
+    x, y = _along(_("Frequency (Hz)")), _upright(_("Fourier amplitude (cm/s)"), log)
+    return overlay.finished(figure(overlay.title(_("Fourier spectrum")), traces, x, y, 523, showlegend=True))
+
+
+def _along(title: str) -> dict[str, Any]:
+    ticks = [f"{digit * 10.0**power:g}" for power in range(-2, 3) for digit in (1, 2, 5)]
+    return axis(title, log=True, tickmode="array", tickvals=list(map(float, ticks)), ticktext=ticks)
 
 
 def _upright(title: str, log: bool) -> dict[str, Any]:
@@ -151,7 +157,7 @@ def _target(overlay: Overlay, target: TargetSpectrum, quantity: Response, dampin
     for warning in target.warnings:
         overlay.remark(warning)
     values = target(periods) * (periods / (2 * np.pi)) ** power
-    return line(periods, values, target.name, _TARGET_COLOUR, 2.4, "dash") | {"legendrank": 1}
+    return line(periods, values, target_name(target.name), _TARGET_COLOUR, 2.4, "dash") | {"legendrank": 1}
 
 
 def _tripartite(title: str, traces: Sequence[Trace], x: dict[str, Any]) -> Figure:

@@ -12,7 +12,20 @@ import numpy as np
 
 from yure.errors import InputError
 from yure.figures.overlay import with_notes
-from yure.figures.style import GREY, INK, VERMILION, Figure, Trace, axis, figure, line, markers, numbers, text
+from yure.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    line,
+    markers,
+    numbers,
+    text,
+)
 from yure.geodesy import KM_PER_DEGREE
 from yure.language import _
 from yure.record import Event, FaultPlane, Floats, RecordEntry
@@ -61,7 +74,7 @@ def station_map(measured: Sequence[_Measured], measure: Measure, notes: Iterable
         return np.array([(x - west) % 360 + west, y])
 
     low, high = placed(points).min(axis=1), placed(points).max(axis=1)
-    middle, reach = (low + high) / 2, np.maximum(0.58 * (high - low), 0.15)
+    middle, reach = (low + high) / 2, np.maximum(0.58 * (high - low), 0.5)
     traces = _coasts(middle, min(4 * reach.max() + 2, 180))
     for i, corners in enumerate(outlines):
         shade = {"fill": "toself", "fillcolor": "rgba(213,94,0,0.14)", "hoverinfo": "skip"}
@@ -69,11 +82,11 @@ def station_map(measured: Sequence[_Measured], measure: Measure, notes: Iterable
             line(*placed(corners), "" if i else _("Fault (thick along its top)"), VERMILION, 1) | shade
         )
         traces.append(line(*placed(corners[:2]), "", VERMILION, 3.5) | {"hoverinfo": "skip"})
+    if epicentres:
+        traces.append(_epicentres(placed(epicentres.values()), list(epicentres)))
     for known in (False, True):
         if some := {at: own for at, own in stations.items() if (own[0][1] is not None) == known}:
             traces.append(_stations(placed(some), list(some.values()), measure, len(stations)))
-    if epicentres:
-        traces.append(_epicentres(placed(epicentres.values()), list(epicentres)))
     notes = list(notes)
     if any(len(own) > 1 for own in stations.values()):
         notes.append(_("A station with several records has the colour of the largest."))
@@ -101,7 +114,7 @@ def station_map(measured: Sequence[_Measured], measure: Measure, notes: Iterable
         plot_bgcolor=_SEA,
         dragmode="pan",
         showlegend=True,
-        legend={"x": 0.01, "y": 0.99, "bgcolor": "rgba(255,255,255,0.8)"},
+        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1.005, "yanchor": "bottom"},
         annotations=[credit | {"text": _("Coastline: Natural Earth")}],
     )
     return with_notes(drawn, notes)
@@ -138,6 +151,8 @@ def _stations(places: Floats, stations: Sequence[list[_Measured]], measure: Meas
     style: dict[str, Any] = {"size": 13 if count <= 100 else 9, "line": {"color": INK, "width": 0.7}}
     if np.isnan(values).all():
         name, style["color"] = _("Station with no value"), "white"
+    elif values.min() == values.max():  # no scale to read it from
+        name, style["color"] = f"{measure_names()[measure]}: {values[0]:.4g}", BLUE
     else:
         name, bar = (
             _("Station"),
@@ -157,6 +172,7 @@ def _stations(places: Floats, stations: Sequence[list[_Measured]], measure: Meas
         "text": [text(own[0][0].station.code or "") for own in stations],
         "textposition": "top center",
         "textfont": {"size": 10},
+        "legendrank": 1,
         "hovertext": list(map(listed, stations)),
         "customdata": [own[0][0].id for own in stations],
     }

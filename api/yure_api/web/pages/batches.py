@@ -7,6 +7,7 @@ from fastapi import APIRouter, Path, Request, Response
 from fastapi.responses import HTMLResponse
 
 from yure.kinds.core.registry import get_kind
+from yure.language import _
 from yure_api import reading, shapes
 from yure_api.paging import Cursor, PlaceCursor
 from yure_api.routes.batches import list_batches
@@ -87,7 +88,7 @@ def item_page(
 ) -> Response:
     found = service.database.read(results.item_page, row.id, (job, position - 1), 1)
     if not found or found[0][0] != (job, position):
-        raise NotFound("The step has no such result.")
+        raise NotFound(_("The step has no such result."))
     item = found[0][1]
     if download:
         headers = {"Content-Disposition": 'attachment; filename="result.json"'}
@@ -97,4 +98,7 @@ def item_page(
 
 
 def _listing(step: Row, placed: list[tuple[results.Place, dict[str, Any]]]) -> dict[str, Any]:
-    return {"table": item_table([item for _, item in placed], get_kind(step.kind).columns), "placed": placed}
+    return {
+        "table": item_table([item for _place, item in placed], get_kind(step.kind).columns),
+        "placed": placed,
+    }

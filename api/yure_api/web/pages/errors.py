@@ -5,10 +5,11 @@ from urllib.parse import urlencode
 from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 
+from yure.language import N_, _
 from yure_api import problems
 from yure_api.web.pages.showing import show
 
-_TITLES = {403: "Your role does not allow this", 404: "Not found", 500: "Something went wrong"}
+_TITLES = {403: N_("Your role does not allow this"), 404: N_("Not found"), 500: N_("Something went wrong")}
 
 
 def answer(request: Request, error: Exception) -> Response:
@@ -21,9 +22,9 @@ def answer(request: Request, error: Exception) -> Response:
             "/sign-in" + (f"?{urlencode({'next': wanted})}" if wanted != "/" else ""), 303
         )
     problem = problems.ProblemDocument.model_validate_json(bytes(response.body))
-    title = _TITLES.get(problem.status, "That cannot be done")
+    title = _(_TITLES.get(problem.status, N_("That cannot be done")))
     unrouted = getattr(error, "detail", None) == problem.title
-    detail = "There is no page at this address." if unrouted else problem.detail
+    detail = _("There is no page at this address.") if unrouted else problem.detail
     return show(request, "error.html", problem.status, title=title, detail=detail)
 
 
@@ -31,4 +32,5 @@ def _for_a_person(request: Request) -> bool:
     """One of our pages, or a browser that followed a link, such as a download's."""
     endpoint = getattr(request.scope.get("route"), "endpoint", None)
     is_page = getattr(endpoint, "__module__", "").startswith(f"{__package__}.")
-    return request.method == "GET" and (is_page or "xhtml" in request.headers.get("accept", ""))
+    by_script = request.headers.get("x-requested-with") == "yure"
+    return request.method == "GET" and not by_script and (is_page or "xhtml" in request.headers.get("accept", ""))

@@ -6,11 +6,12 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from yure.batch.key_numbers import show as as_text
-from yure.kinds.core.registry import get_kind
+from yure.kinds.core.registry import get_kind, kind_names
 from yure_api.paging import Cursor
 from yure_api.routes.objects import get_model, get_table, list_models, list_tables
 from yure_api.service import TheService
 from yure_api.web.credit import credits
+from yure_api.web.form_schema import layout_of
 from yure_api.web.lineage import lineage
 from yure_api.web.pages.showing import PAGE_SIZE, show
 from yure_api.web.tabulating import item_table
@@ -31,7 +32,19 @@ def model_page(request: Request, id: str, service: TheService) -> HTMLResponse:
     ancestry, credit = service.database.read(lineage, id, model.name), service.database.read(credits, [id])
     made = model.provenance
     table = item_table([made.item], get_kind(made.kind).columns) if made and made.item else item_table([], [])
-    return show(request, "model.html", model=model, key_numbers=table, ancestry=ancestry, credits=credit)
+    fields = (
+        each for name in kind_names() for each in layout_of(get_kind(name).parameters)["takes"].values()
+    )
+    usable = any(model.type in taken.split() for taken in fields)
+    return show(
+        request,
+        "model.html",
+        model=model,
+        key_numbers=table,
+        ancestry=ancestry,
+        credits=credit,
+        usable=usable,
+    )
 
 
 @router.get("/tables")

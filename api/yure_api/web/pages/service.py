@@ -7,6 +7,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from yure.errors import InputError
+from yure.language import _
 from yure_api.access import Admin, Member
 from yure_api.routes import storage
 from yure_api.routes.health import list_workers
@@ -48,7 +49,7 @@ def delete_page(
         going = storage.preview_deleting_old(before, service, user, None, everyone, cascade)
         route = "/v1/storage/old?" + urlencode({"before": before, "everyone": everyone, "cascade": cascade})
     else:
-        raise InputError("Choose a date on the Storage page.")
+        raise InputError(_("Choose a date on the Storage page."))
     return show(request, "delete.html", going=going, route=route)
 
 

@@ -12,12 +12,13 @@ PAGE_SIZE = 50
 
 
 def show(request: Request, template: str, status: int = 200, /, **values: Any) -> HTMLResponse:
-    user = getattr(request.state, "user", None)
+    """A route may give a `query` in place of the request's."""
+    user, query = getattr(request.state, "user", None), values.pop("query", request.query_params)
 
     def with_query(**changes: object) -> str:
         """This page's address with some of its query changed; None takes a value out."""
-        query = {name: value for name, value in (dict(request.query_params) | changes).items() if value}
-        return f"?{urlencode(query)}"
+        kept = [pair for pair in query.multi_items() if pair[0] not in changes]
+        return f"?{urlencode([pair for pair in (*kept, *changes.items()) if pair[1]])}"
 
     page = templates.get_template(template).render(
         user=user,
@@ -25,7 +26,7 @@ def show(request: Request, template: str, status: int = 200, /, **values: Any) -
         may_change=lambda owner: (
             user and (user.role == "admin" or (user.role, user.name) == ("member", owner))
         ),
-        query=request.query_params,
+        query=query,
         with_query=with_query,
         static=f"/static/{static_version()}",
         **values,

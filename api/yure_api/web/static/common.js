@@ -49,13 +49,13 @@ export async function api(method, path, body) {
   try {
     response = await fetch(path, { method, headers, body });
   } catch {
-    throw new Problem({ detail: "The server cannot be reached. Try again in a moment." });
+    throw new Problem({ detail: _("The server cannot be reached. Try again in a moment.") });
   }
   if (response.ok) return response.status === 204 ? null : response.json();
   if (response.status === 401 && path !== "/v1/session") {
-    throw new Problem({ status: 401, detail: "Your session has ended. Sign in in another tab, then try again here." });
+    throw new Problem({ status: 401, detail: _("Your session has ended. Sign in in another tab, then try again here.") });
   }
-  const otherwise = { status: response.status, detail: `The server answered with status ${response.status}.` };
+  const otherwise = { status: response.status, detail: _("The server answered with status {status}.", { status: response.status }) };
   throw new Problem(await response.json().catch(() => otherwise));
 }
 

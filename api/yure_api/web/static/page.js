@@ -1,16 +1,16 @@
 // What every page does: local times, buttons that call the API, figures, and keeping itself up to date.
-import { api, h, pause, say } from "./common.js";
+import { _, api, h, pause, say } from "./common.js";
 
 const pageError = document.querySelector("#page-error");
 const served = new Map(); // each live region as the server last sent it, before any script touched it
 
 const runScript = (name) =>
   new Promise((onload, reject) => {
-    const onerror = () => reject(new Error(`${name} did not load.`));
+    const onerror = () => reject(new Error(_("{name} did not load.", { name })));
     document.head.append(h("script", { src: new URL(name, import.meta.url), onload, onerror }));
   });
 let plotly; // 5 MB, so it loads only for a figure, and holds up nothing else
-const loadPlotly = () => (plotly ??= runScript("plotly.min.js").then(() => runScript("figures.js")));
+export const loadPlotly = () => (plotly ??= runScript("plotly.min.js").then(() => runScript("figures.js")));
 
 // Figures are fetched as they come near the screen, so a batch of many steps opens at once.
 const nearScreen = new IntersectionObserver(
@@ -27,10 +27,10 @@ async function loadFigures(place) {
       h("figure", { class: "figure" }, h("div", { class: "plot", style: `height: ${layout.height ?? 420}px` })),
     );
     place.replaceChildren(...frames);
-    if (!frames.length && !place.dataset.most) place.append(h("p", { class: "quiet" }, "This step has no figures."));
+    if (!frames.length && !place.dataset.most) place.append(h("p", { class: "quiet" }, _("This step has no figures.")));
     for (const [i, frame] of frames.entries()) await window.drawFigure(frame, figures[i]);
   } catch (error) {
-    place.replaceChildren(h("p", { class: "notice warning" }, `The figures could not be drawn. ${error.message}`));
+    place.replaceChildren(h("p", { class: "notice warning" }, _("The figures could not be drawn. {reason}", { reason: error.message })));
   }
 }
 
@@ -66,7 +66,7 @@ export async function refresh() {
 }
 
 async function keepFresh() {
-  const lost = "The server cannot be reached, so this page may be out of date. Still trying.";
+  const lost = _("The server cannot be reached, so this page may be out of date. Still trying.");
   for (;;) {
     await pause(document.querySelector("[data-refresh]")?.dataset.refresh ?? 1);
     if (document.hidden || !document.querySelector("[data-refresh]")) continue;
@@ -89,7 +89,7 @@ document.addEventListener("click", async ({ target }) => {
     if (then) location.assign(then);
     else await refresh();
   } catch (error) {
-    const onward = ifNeeded && error.message.includes("cascade") && h("a", { href: ifNeeded }, "See all that would go");
+    const onward = ifNeeded && error.message.includes("cascade") && h("a", { href: ifNeeded }, _("See all that would go"));
     say(pageError, ...(onward ? [error.message.replace(/To delete that.*/, ""), onward] : [error.message]));
     pageError.scrollIntoView({ block: "center" });
   }

@@ -1,4 +1,4 @@
-import { api, h, onSubmit, say } from "./common.js";
+import { _, api, h, onSubmit, say } from "./common.js";
 import { refresh } from "./page.js";
 
 /** `send` gets the form's values, and returns what to say. */
@@ -19,11 +19,12 @@ function answered(form, answer, send) {
 
 answered(document.querySelector("#invite"), document.querySelector("#invited"), async ({ person, role, days }) => {
   const { name, token } = await api("POST", "/v1/tokens", { name: person, role, expires_in_days: +days || null });
-  return [`Give ${name} this token, which is shown only now: `, h("code", { class: "id" }, token)];
+  return [_("Give {name} this token, which is shown only now:", { name }), " ", h("code", { class: "id" }, token)];
 });
 
 answered(document.querySelector("#hand-over"), document.querySelector("#handed"), async ({ owner, to }) => {
-  if (!confirm(`Give all of ${owner}'s work to ${to}? It cannot be told apart afterwards.`)) return [];
+  if (!confirm(_("Give all of {owner}'s work to {to}? It cannot be told apart afterwards.", { owner, to }))) return [];
   const { valid_token_ids: left } = await api("POST", "/v1/storage/hand-over", { owner, to });
-  return [`${to} now has ${owner}'s work.`, left.length ? ` ${owner} can sign in until you revoke their tokens.` : ""];
+  const caution = left.length ? _("{owner} can sign in until you revoke their tokens.", { owner }) : "";
+  return [_("{to} now has {owner}'s work.", { owner, to }), " ", caution];
 });
