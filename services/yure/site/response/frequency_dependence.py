@@ -17,12 +17,16 @@ def kausel(frequency_hz: Floats, amplitude: Floats) -> Floats:
     if not amplitude.any():
         return amplitude
     mean_hz = np.trapezoid(frequency_hz * amplitude, frequency_hz) / np.trapezoid(amplitude, frequency_hz)
-    below, fitted = frequency_hz < mean_hz, (frequency_hz >= mean_hz) & (amplitude > 0)
-    level = np.trapezoid(amplitude[below], frequency_hz[below]) / mean_hz or amplitude.max()
+    # The line nearest the mean is shared between the two sides. If it jumped across, the passes could too.
+    above = np.clip((frequency_hz - mean_hz) / frequency_hz[1] + 0.5, 0, 1)
+    areas = (amplitude[:-1] + amplitude[1:]) / 2 * frequency_hz[1]
+    level, fitted = areas @ (1 - above[1:]) / mean_hz or amplitude.max(), (above > 0) & (amplitude > 0)
     x = np.maximum(frequency_hz / mean_hz, 1e-12)
     terms = -np.array([x, np.log(x)])
-    used = terms[:, fitted]
-    constants = np.linalg.lstsq(used @ used.T, used @ np.log(amplitude[fitted] / level))[0]
+    weighted = terms[:, fitted] * above[fitted]
+    constants = np.linalg.lstsq(weighted @ terms[:, fitted].T, weighted @ np.log(amplitude[fitted] / level))[
+        0
+    ]
     return np.exp(np.minimum(constants @ terms, 0))
 
 
