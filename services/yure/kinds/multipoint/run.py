@@ -111,10 +111,12 @@ def split(parameters: Multipoint, store: Store) -> Plan[Multipoint]:
             for wave, ids in _waves(parameters)
         ]
     )
-    return Plan([part for wave in waves for part in _by_realisations(wave, store)])
+    plans = [_by_realisations(wave, store) for wave in waves]
+    parts = [part for plan in plans for part in plan.parts]
+    return Plan(parts, samples=sum(plan.samples or 0 for plan in plans))
 
 
-def _by_realisations(parameters: Multipoint, store: Store) -> Sequence[Multipoint]:
+def _by_realisations(parameters: Multipoint, store: Store) -> Plan[Multipoint]:
     count, components = _size(parameters, store)
     supports = len(parameters.supports)
     if count > store.limits.record_samples or count * components * supports > MOST_SAMPLES:
@@ -126,7 +128,7 @@ def _by_realisations(parameters: Multipoint, store: Store) -> Sequence[Multipoin
     job_samples = min(max(JOB_SAMPLES, 200_000 * supports), 25_000_000)
     if any(parameters.targets) or parameters.has_columns:
         job_samples = 300_000  # a few seconds of matching, or of columns
-    return by_realisations(parameters, count * components * supports, job_samples=job_samples).parts
+    return by_realisations(parameters, count * components * supports, job_samples=job_samples)
 
 
 def memory_mb(parameters: Multipoint, store: Store) -> float:
