@@ -6,6 +6,7 @@ from hypothesis import settings
 
 from support.local import Local
 from support.servers import Postgres, Server, new_postgres_database
+from yure.cores import usable_cores
 from yure_cli.synthetic import write_downloads
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -54,9 +55,19 @@ def database_url(request, tmp_path_factory):
             yield url
 
 
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since tests of the service mostly wait. Each worker starts servers of its own."""
+    return min(usable_cores() + 1, 8)
+
+
+def pytest_collection_modifyitems(items):
+    """The library's many short files go last, so that no worker is left alone with a long one."""
+    items.sort(key=lambda item: item.path.parent.name == "library")
+
+
 def pytest_sessionfinish(session):
     """With YURE_TEST_STRICT set, as CI sets it, a skipped test fails the run."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("YURE_TEST_STRICT") and reporter.stats.get("skipped"):
+    if os.environ.get("YURE_TEST_STRICT") and reporter and reporter.stats.get("skipped"):
         reporter.write_line("\nTests were skipped, which YURE_TEST_STRICT forbids.", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED

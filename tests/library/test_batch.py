@@ -110,7 +110,7 @@ def test_what_cannot_be_read_is_named(text, cause):
         ({"a": FIELD | {"seed": [1, 2]}}, "steps.a.seed: .*under `sweep`"),
         ({"a": FIELD | {"rms_gal": "50 gal"}}, "a valid number, not '50 gal'"),
         ({"a": FIELD | {"supports": ["A"]}}, "supports.0: Input should be a mapping"),
-        ({"a": {"kind": "phase_synthesis", "distance": 1}}, r"Did you mean 'distance_km'\?"),
+        ({"a": {"kind": "phase_synthesis", "distance": 1}}, r"mean 'distance_km' or 'fault_distance_km'\?"),
         ({"a": HV | {"records": "downloads/"}}, "read by a step of kind import"),
         ({"a": {"kind": "hv"}}, "steps.a.records: This is required"),
         ({"a": HV | {"records": {"staton": "X"}}}, "steps.a.records.staton: .*'station'"),

@@ -215,6 +215,6 @@ def test_the_demo_on_one_earthquake_holds_b_and_says_so(env, tmp_path, downloads
     assert "held at the Hokkaido value" in done.stdout
     steps = json.loads((tmp_path / "demo/results.json").read_text())["steps"]
     assert steps["region"]["items"][0]["coefficients"]["b"] == 0.567
-    assert steps["matched"]["items"][0]["within_tolerance"]
-    assert len(list((tmp_path / "demo/supports/opensees").rglob("*_disp.txt"))) == 5
+    assert steps["check"]["summaries"][0]["passed"]
+    assert len(list((tmp_path / "demo/supports/opensees").rglob("*_disp.txt"))) == 3 * 5
     assert not (tmp_path / "home").exists()
