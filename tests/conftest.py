@@ -56,7 +56,7 @@ def database_url(request, tmp_path_factory):
 
 
 def pytest_xdist_auto_num_workers():
-    """One more than the cores, since tests of the service mostly wait. Each worker starts servers of its own."""
+    """One more than the cores, since the service's tests often wait. Each starts servers of its own."""
     return min(usable_cores() + 1, 8)
 
 
