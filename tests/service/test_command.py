@@ -12,6 +12,7 @@ import psutil
 import pytest
 import yaml
 
+from stored.snapshot import unpack
 from support.batches import FIELD, attempts, finished, probe, run, submit
 from support.servers import PROBE, YURE, Server, clean_environment, wait_for, yure
 
@@ -166,6 +167,34 @@ def test_two_runs_share_a_new_data_folder(env, tmp_path):
     runs = [subprocess.Popen(command, env=env, stdout=subprocess.PIPE) for _ in range(2)]
     first, second = (json.loads(run.communicate(timeout=300)[0])["steps"]["field"] for run in runs)
     assert first["item_count"] == 40 and first["items"] == second["items"]
+
+
+def test_a_used_folder_starts_its_first_worker_early_and_others_only_if_needed(env, tmp_path):
+    """The first run also migrates the folder, under a worker that has started already."""
+    home, env = tmp_path / "home", env | {"PYTHONPATH": str(PROBE)}
+    unpack("0001", home / "yure.sqlite")
+
+    def pool_sizes():
+        wait_for(lambda: not started_for(home), 10, "the service to be gone")
+        lines = [json.loads(line) for line in (home / "service.log").read_text().splitlines()]
+        assert not [line for line in lines if line["level"] == "error" or line["logger"] == "yure.launcher"]
+        (home / "service.log").unlink()
+        return sorted(line["processes"] for line in lines if line["message"] == "worker started")
+
+    assert yure("run", write_batch(tmp_path, one=probe()), env=env).returncode == 0
+    assert pool_sizes() == [1]
+    started, release = tmp_path / "started", tmp_path / "release"
+    held = probe(started=str(started), wait_for=str(release), sweep={"number": [1, 2]})
+    with subprocess.Popen(
+        [YURE, "run", write_batch(tmp_path, two=held), "--workers", "2"], env=env
+    ) as process:
+        try:
+            attempts(started, 2)
+        finally:
+            release.touch()
+    assert (process.returncode, pool_sizes()) == (0, [1, 1])
+    assert yure("run", write_batch(tmp_path, invalid=probe(number="none")), env=env).returncode == 2
+    wait_for(lambda: not started_for(home), 10, "the service to be gone")
 
 
 def test_ctrl_c_cancels_the_batch(env, tmp_path):

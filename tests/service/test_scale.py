@@ -11,6 +11,7 @@ from contextlib import ExitStack, closing
 import numpy as np
 import psutil
 import pytest
+import sqlalchemy as sa
 
 from support.batches import FIELD, probe, run
 from support.job_path import BareStep, effort
@@ -76,6 +77,11 @@ def test_behind_pgbouncer_more_workers_run_than_postgresql_has_connections(postg
         client.delete(batch["id"])
         setting = server.database.read(lambda c: c.exec_driver_sql("SHOW enable_seqscan").scalar())
         assert setting == "on"  # nothing of a worker's stays on a shared connection
+        for address, prepares in ((url, False), (direct, True)):
+            with worker_database(address) as database:
+                BareStep(database, 8).run(8)
+                query = sa.text("SELECT count(*) FROM pg_prepared_statements")
+                assert bool(database.read(sa.Connection.scalar, query)) == prepares
 
 
 @pytest.fixture(scope="module")
