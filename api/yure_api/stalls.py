@@ -48,9 +48,13 @@ class StallSurvey:
 
     def _stalls(self, queues: set[str]) -> list[Stall]:
         if "disk_full" in self.troubles:  # workers may then be unable even to report
-            return [Stall("disk_full", _("The database's disk is full. Work goes on once there is room on it."))]
+            return [
+                Stall("disk_full", _("The database's disk is full. Work goes on once there is room on it."))
+            ]
         if self.broker_fault:
-            message = _("The broker is out of reach: {fault}. Work goes on when it is back.", fault=self.broker_fault)
+            message = _(
+                "The broker is out of reach: {fault}. Work goes on when it is back.", fault=self.broker_fault
+            )
             return [Stall("broker", message)]
         found = (self._of_queue(queue) for queue in QUEUES if queue in queues)
         return list(dict.fromkeys(filter(None, found)))
@@ -58,13 +62,14 @@ class StallSurvey:
     def _of_queue(self, queue: str) -> Stall | None:
         pools = [pool for pool in self.workers if queue in pool.queues]
         if any(pool.format != schema.HEAD for pool in pools):
-            message = (
-                _("Workers of an older yure take the messages, but cannot run the jobs. Stop or upgrade them.")
+            message = _(
+                "Workers of an older yure take the messages, but cannot run the jobs. Stop or upgrade them."
             )
             return Stall("other_version", message)
         if pools and all(pool.broker_fault for pool in pools):
-            message = (
-                _("The workers cannot use the broker: {fault}. Check their YURE_BROKER_URL.", fault=pools[0].broker_fault)
+            message = _(
+                "The workers cannot use the broker: {fault}. Check their YURE_BROKER_URL.",
+                fault=pools[0].broker_fault,
             )
             return Stall("broker", message)
         if pools:
@@ -72,7 +77,9 @@ class StallSurvey:
         if "other_format" in self.troubles:
             message = _("The workers are too old for the database's format, and have stopped. Upgrade them.")
             return Stall("other_version", message)
-        return Stall("no_worker", _("No worker takes the queue `{queue}`. Start one with `yure worker`.", queue=queue))
+        return Stall(
+            "no_worker", _("No worker takes the queue `{queue}`. Start one with `yure worker`.", queue=queue)
+        )
 
 
 class Surveyor:

@@ -7,6 +7,8 @@ import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import psutil
@@ -22,6 +24,7 @@ from yure.batch.text import load_batch
 from yure.record import Component, Record
 from yure.table import Table
 from yure_api import zip_stream
+from yure_api.web.pages.plots import MOST_ALONE, MOST_SAMPLES
 from yure_db import encoding, jobs, objects, schema
 from yure_db.database import Database
 from yure_db.store import SqlStore
@@ -108,17 +111,29 @@ def noise(name, count, components):
     return Record(name=name, time_step_s=0.01, origin="generated", components=parts)
 
 
+def peak_during_mb(api, route):
+    """The API's memory while it answers."""
+    http, process = api.http(), psutil.Process(api.process.pid)
+
+    def fetch():
+        with http.stream("GET", route) as answer:
+            return answer.is_success and sum(map(len, answer.iter_raw()))
+
+    with ThreadPoolExecutor(1) as thread:
+        size = thread.submit(fetch)
+        readings = [process.memory_info().rss for _ in iter(lambda: time.sleep(0.002) or size.done(), True)]
+    assert size.result()
+    return max(readings, default=0) / 2**20
+
+
 def test_no_get_takes_the_api_much_memory(api):
     long, short = noise("long", 10**6, ("ns", "ew", "ud")), noise("short", 100, ("ns",))
-    hour, pair = noise("hour", 400_000, ("ns", "ew", "ud")), noise("pair", 100, ("ns", "ew", "ud"))
     supports = [noise(f"P{number}", 2**17, ("ns",)) for number in range(12)]
     spectrum = np.random.default_rng(0).random(4000).tolist()
     table = Table(name="wide", columns={f"c{number}": spectrum * 10 for number in range(20)})
     encoded = [
         encoding.encode_record(long, {}),
         encoding.encode_record(short, {}),
-        encoding.encode_record(hour, {}),
-        encoding.encode_record(pair, {}),
         encoding.encode_table(table),
     ]
     api.database.write(objects.save, encoded, "tester")
@@ -129,25 +144,9 @@ def test_no_get_takes_the_api_much_memory(api):
         "figure",
         *(f"export?format={name}" for name in ("npz", "at2", "mseed")),
     ]
-    http, process = api.http(), psutil.Process(api.process.pid)
-
-    def peak_mb(route):
-        with ThreadPoolExecutor(1) as thread:
-            size = thread.submit(fetch, route)
-            readings = [
-                process.memory_info().rss for _ in iter(lambda: time.sleep(0.002) or size.done(), True)
-            ]
-        assert size.result()
-        return max(readings, default=0) / 2**20
-
-    def fetch(route):
-        with http.stream("GET", route) as answer:
-            return answer.is_success and sum(map(len, answer.iter_raw()))
-
+    peak_mb, process = partial(peak_during_mb, api), psutil.Process(api.process.pid)
     for route in of_record:  # so that the code is loaded
         peak_mb(f"/v1/records/{short.id}/{route}")
-    for view in ("sa", "fourier"):
-        peak_mb(f"/plot?id={pair.id}&view={view}")
     usual = process.memory_info().rss / 2**20
     routes = [
         f"{spectra}/items?limit=1000",
@@ -156,14 +155,27 @@ def test_no_get_takes_the_api_much_memory(api):
     ]
     routes += [f"{field}/export?format=opensees", f"/v1/waveforms?id={long.id}"]
     routes += [f"/v1/records/{long.id}/{route}" for route in of_record]
-    routes += [f"/plot?id={long.id}&view={view}" for view in ("acceleration", "displacement")]
-    routes += [f"/plot?id={hour.id}&view={view}" for view in ("orbit", "sa", "fourier")]
     taken = {route: round(peak_mb(route) - usual) for route in routes}
     print(taken)
     assert max(taken.values()) < 110, taken
     assert len(list(api.client().items(*spectra.split("/")[3::2]))) == 1000  # short pages lose nothing
     assert SqlStore(api.database).table(table.id).id == table.id
     assert [row[0] for row in SqlStore(api.database).table_rows(table.id, 4999)] == table.columns["c0"][4999:]
+
+
+def test_no_plot_of_the_longest_record_that_a_page_draws_takes_much_memory(api):
+    def route(view, count):
+        record = replace(noise(view, count, ("ns", "ew", "ud")), raw=True)
+        api.database.write(objects.save, [encoding.encode_record(record, {})], "tester")
+        return f"/plot?id={record.id}&view={view}"
+
+    taken = {}
+    for view in ("acceleration", "displacement", "orbit", "sa", "fourier"):
+        peak_during_mb(api, route(view, 1000))  # so that the code is loaded
+        usual = psutil.Process(api.process.pid).memory_info().rss / 2**20
+        taken[view] = round(peak_during_mb(api, route(view, MOST_ALONE.get(view, MOST_SAMPLES))) - usual)
+    print(taken)
+    assert max(taken.values()) < 110, taken
 
 
 def test_an_archive_of_more_files_than_plain_zip_holds_opens():

@@ -36,7 +36,9 @@ def records(site, downloads):
 
 
 def stored(site, name, count, **facts):
-    record = Record(name=name, time_step_s=0.01, components=(Component("ns", np.sin(np.arange(count))),), **facts)
+    record = Record(
+        name=name, time_step_s=0.01, components=(Component("ns", np.sin(np.arange(count))),), **facts
+    )
     site.database.write(objects.save, [encoding.encode_record(record, {})], "tester")
     return record.id
 
@@ -53,7 +55,12 @@ def plotted(site, status=200, **query):
 
 @pytest.mark.parametrize(
     ("box", "words", "count"),
-    [("find", "ＳＹＮ００１", 5), ("station", "SYN", 15), ("station", "SYN*", 15), ("station", "ＳＹＮ００１ syn002*", 10)],
+    [
+        ("find", "ＳＹＮ００１", 5),
+        ("station", "SYN", 15),
+        ("station", "SYN*", 15),
+        ("station", "ＳＹＮ００１ syn002*", 10),
+    ],
 )
 def test_a_loose_search_and_its_flatfile_hold_the_same_records(site, records, box, words, count):
     http = site.http()
@@ -62,7 +69,9 @@ def test_a_loose_search_and_its_flatfile_hold_the_same_records(site, records, bo
     assert len(listed(page)) == count
     assert set(re.findall(r"rec_\w+", http.get(flatfile).text)) == set(listed(page))
     assert ("Nothing matched exactly" in page) == (box != "find")
-    assert [link for link in links_of(page) if "search=1" in link and "station=" not in link and "find=" in link]
+    assert [
+        link for link in links_of(page) if "search=1" in link and "station=" not in link and "find=" in link
+    ]
 
 
 def test_a_date_is_found_in_the_earthquakes_box_and_a_batch_finds_the_same(site, records):
@@ -100,7 +109,10 @@ def test_a_code_takes_the_plots_damping_if_it_can(site, records):
         return max(drawn["data"][-1]["y"]), drawn["layout"]["title"].get("subtitle", {}).get("text", "")
 
     assert target("２") == (pytest.approx(2000 * (1.5 / 1.8 + 0.5), rel=0.01), "")
-    assert target("0") == (pytest.approx(2000, rel=0.01), "The target is for 5% damping, unlike the records' spectra.")
+    assert target("0") == (
+        pytest.approx(2000, rel=0.01),
+        "The target is for 5% damping, unlike the records' spectra.",
+    )
 
 
 @pytest.mark.parametrize(
@@ -109,7 +121,10 @@ def test_a_code_takes_the_plots_damping_if_it_can(site, records):
         ({"damping_percent": "much"}, ["damping_percent"]),
         ({"damping_percent": "100"}, ["damping_percent"]),
         ({"code": "mine"}, ["code"]),
-        (JRA | {"jra2017.zone_factor": "8.5", "jra2017.level": "3"}, ["jra2017.level", "jra2017.zone_factor"]),
+        (
+            JRA | {"jra2017.zone_factor": "8.5", "jra2017.level": "3"},
+            ["jra2017.level", "jra2017.zone_factor"],
+        ),
         (JRA | {"jra2017.motion_type": ""}, ["jra2017."]),
         ({"code": "asce7", "asce7.sds_g": "x"}, ["asce7.sds_g", "asce7.sd1_g", "asce7.long_period_s"]),
     ],
@@ -125,10 +140,10 @@ def test_a_records_page_offers_every_code(site, records):
 
 
 def test_what_is_too_large_for_a_page_is_refused_with_what_to_do(site, records):
-    long = stored(site, "Long", 400_001, origin="generated")
+    long = stored(site, "Long", 200_001, origin="generated")
     assert plotted(site, id=long, view="acceleration")["data"]
     assert "run a measures job" in plotted(site, 422, id=long, view="sa")["detail"]
-    assert "400,001 samples" in plotted(site, 422, id=[long, records[0]["id"]], view="acceleration")["detail"]
+    assert "200,001 samples" in plotted(site, 422, id=[long, records[0]["id"]], view="acceleration")["detail"]
     many = [f"rec_{number}" for number in range(51)]
     assert "from 1 to 50" in plotted(site, 422, id=many, view="sa")["detail"]
     assert "from 1 to 50" in site.http().get("/records/compare").text
@@ -137,7 +152,9 @@ def test_what_is_too_large_for_a_page_is_refused_with_what_to_do(site, records):
 
 def test_the_switch_of_language_keeps_every_compared_record(site, records):
     http, ids = site.http(), [record["id"] for record in records[:3]]
-    [switch] = [x for x in links_of(http.get("/records/compare", params={"id": ids}).text) if "language=" in x]
+    [switch] = [
+        x for x in links_of(http.get("/records/compare", params={"id": ids}).text) if "language=" in x
+    ]
     page = http.get(f"/records/compare{switch}").text
     assert listed(page) == ids
     assert "記録の比較" in text_of(page)

@@ -71,7 +71,7 @@ def test_every_page_is_served_in_japanese(site, study):
     assert "削除された可能性があります" in read(http, "/records/rec_0", 404)
 
 
-@pytest.mark.parametrize("name", sorted(set(templates.list_templates()) - {"reference.html", "report.html"}))
+@pytest.mark.parametrize("name", sorted(set(templates.list_templates()) - {"reference.html"}))
 def test_no_words_in_a_template_escape_the_catalogues(name):
     source = templates.loader.get_source(templates, name)[0]
     fixed = "".join(text if kind == "data" else " " for _, kind, text in templates.lex(source))

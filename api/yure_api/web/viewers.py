@@ -51,7 +51,9 @@ def viewer_choices(records: Sequence[shapes.StoredRecord]) -> dict[str, Any]:
     places = (place for record in records for place in (record.station, record.event))
     return {
         "components": {
-            name: text for name, text in direction_names().items() if name in held or name not in COMPONENT_NAMES
+            name: text
+            for name, text in direction_names().items()
+            if name in held or name not in COMPONENT_NAMES
         },
         "measures": measure_names(),
         "has_map": any(None not in (place.latitude_deg, place.longitude_deg) for place in places),
@@ -66,7 +68,9 @@ def _schema(code: str) -> dict[str, Any]:
 def _fields(code: str) -> list[CodeField]:
     schema = _schema(code)
     only_with = {
-        name.rstrip("*"): rule for names, rule in schema["layout"]["only_with"].items() for name in names.split()
+        name.rstrip("*"): rule
+        for names, rule in schema["layout"]["only_with"].items()
+        for name in names.split()
     }
     fields = []
     for name, inner in schema["properties"].items():
@@ -129,7 +133,12 @@ def _advice(code: str, field: CodeField) -> str:
         return _("{field}: choose one.", field=field.label)
     schema = _schema(code)["properties"][field.name]
     if "minimum" in schema and "maximum" in schema:
-        return _("{field}: give a number from {least} to {most}.", field=field.label, least=schema["minimum"], most=schema["maximum"])
+        return _(
+            "{field}: give a number from {least} to {most}.",
+            field=field.label,
+            least=schema["minimum"],
+            most=schema["maximum"],
+        )
     if "maximum" in schema:
         return _("{field}: give a number above 0, up to {most}.", field=field.label, most=schema["maximum"])
     return _("{field}: give a number above 0.", field=field.label)

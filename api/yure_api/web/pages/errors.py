@@ -33,4 +33,8 @@ def _for_a_person(request: Request) -> bool:
     endpoint = getattr(request.scope.get("route"), "endpoint", None)
     is_page = getattr(endpoint, "__module__", "").startswith(f"{__package__}.")
     by_script = request.headers.get("x-requested-with") == "yure"
-    return request.method == "GET" and not by_script and (is_page or "xhtml" in request.headers.get("accept", ""))
+    return (
+        request.method == "GET"
+        and not by_script
+        and (is_page or "xhtml" in request.headers.get("accept", ""))
+    )

@@ -22,8 +22,8 @@ from yure_db.encoding import decode_entry
 
 router = APIRouter()
 # Samples in a component. They keep a request to about 100 MB, and a few seconds.
-_MOST_SAMPLES, _MOST_TOGETHER = 400_000, 4_000_000
-_MOST_ALONE = {"acceleration": 1_800_000, "velocity": 1_200_000, "displacement": 1_200_000}
+MOST_SAMPLES, _MOST_TOGETHER = 200_000, 4_000_000
+MOST_ALONE = {"acceleration": 1_500_000, "velocity": 1_000_000, "displacement": 1_000_000}
 _MOST_MAPPED = 2000
 
 
@@ -55,7 +55,7 @@ def plot_json(
 
 
 def _check_size(sizes: list[tuple[str, int]], view: View) -> None:
-    most = _MOST_SAMPLES if sizes[1:] else _MOST_ALONE.get(view, _MOST_SAMPLES)
+    most = MOST_SAMPLES if sizes[1:] else MOST_ALONE.get(view, MOST_SAMPLES)
     for name, count in sizes:
         if count > most:
             raise InputError(
@@ -81,6 +81,8 @@ def _map(request: Request, service: Service, ids: tuple[str, ...], measure: Meas
             wanted = typed_search(request.query_params)
             rows = list(search.in_order(connection, wanted, measure, True, None, _MOST_MAPPED + 1))
     if rows[_MOST_MAPPED:]:
-        notes.append(_("Only the {count} records with the largest values are shown.", count=f"{_MOST_MAPPED:,}"))
+        notes.append(
+            _("Only the {count} records with the largest values are shown.", count=f"{_MOST_MAPPED:,}")
+        )
     measured = [(decode_entry(row.id, row.details), getattr(row, measure)) for row in rows[:_MOST_MAPPED]]
     return station_map(measured, measure, notes)

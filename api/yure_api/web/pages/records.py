@@ -44,7 +44,11 @@ def typed_search(typed: Mapping[str, str]) -> Search:
         return Search.model_validate(given | {"limit": PAGE_SIZE})
     except ValidationError as error:
         number = _("Give a number, such as 6.5.")
-        plainer = {"float_parsing": number, "finite_number": number, "string_too_long": _("This is too long.")}
+        plainer = {
+            "float_parsing": number,
+            "finite_number": number,
+            "string_too_long": _("This is too long."),
+        }
         raise _BadSearch(
             {str(x["loc"][0]): plainer.get(x["type"], x["msg"]) for x in error.errors()}
         ) from None
@@ -106,7 +110,9 @@ def _page(service: Service, wanted: Search, sort: str) -> Page[shapes.StoredReco
 
 
 @router.get("/records/compare")
-def compare_page(request: Request, service: TheService, id: Annotated[tuple[str, ...], Query()] = ()) -> HTMLResponse:
+def compare_page(
+    request: Request, service: TheService, id: Annotated[tuple[str, ...], Query()] = ()
+) -> HTMLResponse:
     ids = compared_ids(id)
     with service.database.reading() as connection:
         records = [reading.stored_record(search.record_row(connection, each)) for each in ids]
