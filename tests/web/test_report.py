@@ -158,6 +158,15 @@ def test_it_opens_with_the_motions_their_fit_and_the_cautions(site, bridge):
     assert client.step(bridge, "check")["warnings"][0] in first
 
 
+def test_inputs_from_an_earlier_batch_are_pointed_out(site, run, bridge):
+    wave, _ = site.client().items(bridge, "waves")
+    later = run(x={"kind": "sliding_block", "records": wave["record_id"]})
+    first, _ = opening_of(fetch(site, later))
+    assert f"Records {wave['name']}" in first
+    assert "stored by an earlier batch" in first
+    assert "stored by an earlier batch" not in fetch(site, bridge)
+
+
 def test_ids_come_last(site, study):
     before, _, appendix = fetch(site, study.id).partition('<section id="appendix">')
     assert not re.search(r"\b(bat|rec|mod|tab|file)_[0-9a-f]{8}", text_of(before))

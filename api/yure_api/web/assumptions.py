@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from yure.figures.words import listed
-from yure.kinds.core.opening import Opening
+from yure.kinds.core.opening import DEFAULT_MARK, Opening
 from yure.kinds.core.references import Reference, Selection
 from yure.language import _, pgettext
 from yure.parameters import Parameters, Way, fold
 from yure_api.web.form_schema import choice_label, field_label, layout_of
 
-_DEFAULT_MARK = "*"
 _MOST_VALUES, _MOST_GROUPS = 8, 10
 _NOT_DESIGN = {"first_realisation", "first_wave", "most_passes"}  # shown only if they were written
 
@@ -25,12 +24,16 @@ class Assumption:
 
 
 def assumptions(
-    parameters: Parameters, written: dict[str, Any], opening: Opening, names: dict[str, str]
+    parameters: Parameters,
+    written: dict[str, Any],
+    opening: Opening,
+    names: dict[str, str],
+    first: Sequence[str],
 ) -> list[Assumption]:
-    """`written` tells a choice from a default. `names` has those of stored things, by id."""
+    """`written` tells a choice from a default. `names` are stored things', by id. `first` sets the order."""
     reader, found = _Reader(names), []
-    assumed = opening.assumed
-    for name, value, own in _fields(parameters, written, assumed):
+    fields = _fields(parameters, written, opening.assumed)
+    for name, value, own in sorted(fields, key=lambda field: [*first, field[0]].index(field[0])):
         label = field_label(type(parameters), name)
         if name in opening.spelt_out:
             spelt = opening.spelt_out[name]
@@ -87,7 +90,7 @@ class _Reader:
     def marked(self, name: str, value: Any, written: Any) -> str:
         """A group's own fields carry the marks."""
         is_default = written is None and not isinstance(value, Parameters)
-        return self.text(name, value, written) + _DEFAULT_MARK * is_default
+        return self.text(name, value, written) + DEFAULT_MARK * is_default
 
     def groups(self, groups: list[Parameters], written: Any) -> list[str]:
         each = written if isinstance(written, list) else [None] * len(groups)

@@ -8,8 +8,8 @@ import sqlalchemy as sa
 
 from yure.batch.parsing import Step
 from yure.kinds.core.opening import Opening
-from yure.kinds.core.references import find_references
-from yure.kinds.core.registry import get_kind
+from yure.kinds.core.references import Files, Reference, find_references
+from yure.kinds.core.registry import PUBLISHED_MODELS, get_kind
 from yure.kinds.shared.citing import names_a_code, sources_used
 from yure.language import _
 from yure_api import reading
@@ -58,6 +58,12 @@ def _or_fault(database: Database, row: Row) -> StepOpening:
         return StepOpening(row.name, Opening(), [], [], [caution])
 
 
+def _is_from_earlier(reference: Reference) -> bool:
+    """Ids, or a query that names no step."""
+    stored = [word for word in reference.words if not word.startswith("@") and word not in PUBLISHED_MODELS]
+    return not isinstance(reference, Files) and bool(stored or not reference.words)
+
+
 def _of_step(database: Database, row: Row) -> StepOpening:
     kind = get_kind(row.kind)
     step = Step(name=row.name, kind=kind, parameters=row.parameters, sweep=row.sweep)
@@ -99,12 +105,18 @@ def _of_step(database: Database, row: Row) -> StepOpening:
                 "Check it, and the zone factor, against the edition that governs the design."
             )
         )
-    words = (word for _path, reference in find_references(cases[0]) for word in reference.words[:10])
+    references = [pair[1] for pair in find_references(cases[0])]
+    if any(map(_is_from_earlier, references)):
+        cautions.append(
+            _("Some inputs were stored by an earlier batch. Its report has their assumptions and cautions.")
+        )
+    words = (word for reference in references for word in reference.words[:10])
     names = database.read(objects.names_of, list(itertools.islice(words, _MOST_NAMED)))
     return StepOpening(
         name=row.name,
         opening=opening,
-        assumptions=assumptions(cases[0], step.written(first), opening, names) + swept(step.sweep, names),
+        assumptions=assumptions(cases[0], step.written(first), opening, names, kind.prominent)
+        + swept(step.sweep, names),
         sources=[source for case in cases for source in sources_used(kind, case)] * bool(row.item_count),
         cautions=[*cautions, *opening.cautions],
     )

@@ -60,13 +60,13 @@ def fit_figure(
         if reference
         else _("The motions' fit to the target")
     )
-    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "tracegroupgap": 0}
     return figure(
         listed(title, of),
         traces,
         axis(_("Period (s)"), log=True),
         response_axis(response),
-        280,
+        320,
         legend=legend,
     )
 

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from yure.figures.style import Figure
 
 Topic = Literal["motions", "fit", "displacement", "response"]
+DEFAULT_MARK = "*"  # after a value that the batch did not write
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from yure.attenuation.published.inputs import USUAL
 from yure.figures.sets import fit_figure
 from yure.figures.words import listed
 from yure.kinds.core.kind import StepView
-from yure.kinds.core.opening import Opening
+from yure.kinds.core.opening import DEFAULT_MARK, Opening
 from yure.kinds.shared.openings import beside_model_finding, by_site, span
 from yure.language import _
 
@@ -34,19 +34,36 @@ def opening(view: StepView) -> Opening:
         f"{span(patch.area_km2 for patch in patches)} km²",
         f"{span(patch.stress_mpa for patch in patches)} MPa",
     )
-    derived = [(_("Fault"), size), (_("Patches") if parameters.patches else _("Asperities"), strong)]
+    derived = [
+        (_("Fault"), size + DEFAULT_MARK * (not parameters.fault)),
+        (
+            _("Patches") if parameters.patches else _("Asperities"),
+            strong + DEFAULT_MARK * (not parameters.patches),
+        ),
+    ]
     if not parameters.hypocentre:
         derived.append(
-            (_("Where rupture starts"), _("three quarters of the way down, and at random along strike"))
+            (
+                _("Where rupture starts"),
+                _("three quarters of the way down, and at random along strike") + DEFAULT_MARK,
+            )
         )
     if parameters.distance_km is not None and parameters.azimuth_deg is None:
-        derived.append((_("Site"), _("in another direction from the fault in each realisation")))
+        derived.append(
+            (_("Site"), _("in another direction from the fault in each realisation") + DEFAULT_MARK)
+        )
     nearest = min(items, key=lambda item: item.rupture_distance_km)
     own, model = [item.spectrum.motion_gal for item in items if item.site == nearest.site], nearest.spectrum
     name = _("Morikawa and Fujiwara's median")
     return Opening(
         assumed=assumed,
         derived=derived,
+        cautions=[
+            _(
+                "The fault recipe and Morikawa and Fujiwara's model were programmed from secondary sources. "
+                "Each realisation is one random rupture, so judge the set and not one motion."
+            )
+        ],
         findings=[by_site(items, "rupture_distance_km"), beside_model_finding([i.spectrum for i in items])],
         fit_figure=fit_figure(model.periods_s, own, model.model_gal, "sa", reference=name, of=nearest.site),
     )

@@ -143,11 +143,12 @@ def materials(profiles: Iterable[SoilProfile], most: int = 5) -> tuple[str, str]
 
     texts = list(dict.fromkeys(material(layer) for profile in profiles for layer in profile.layers[:-1]))
     rest = [_("and {count} more", count=len(texts) - most)] * (len(texts) > most)
-    return _("Densities and curves"), " / ".join(texts[:most] + rest)
+    return _("Densities and curves, given or by default"), " / ".join(texts[:most] + rest)
 
 
 def soil_caution() -> str:
     return _(
-        "Where a layer has no measured Vs, density or curve, Vs follows from N by the road-bridge code's "
-        "formula, taken from secondary sources, and the rest are typical values for its soil."
+        "Soil columns are one-dimensional and in total stress, with no liquefaction. Where a layer has no "
+        "measured Vs, density or curve, Vs follows from N by the road-bridge code's formula, taken from "
+        "secondary sources, and the rest are typical values for its soil."
     )

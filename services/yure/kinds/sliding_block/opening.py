@@ -3,7 +3,7 @@
 import numpy as np
 
 from yure.kinds.core.kind import StepView
-from yure.kinds.core.opening import Finding, Opening
+from yure.kinds.core.opening import DEFAULT_MARK, Finding, Opening
 from yure.kinds.shared.openings import span
 from yure.language import _
 
@@ -30,7 +30,7 @@ def opening(view: StepView) -> Opening:
             cm=parameters.allowed_displacement_cm,
             values=required,
         )
-    facing = (_("Direction of sliding"), _("each horizontal, both ways; the worst counts"))
+    facing = (_("Direction of sliding"), _("each horizontal, both ways; the worst counts") + DEFAULT_MARK)
     return Opening(
         derived=[facing] * (parameters.facing_azimuth_deg is None),
         findings=[Finding("response", text, header, rows)],
