@@ -124,6 +124,11 @@ def test_several_records_have_their_names_and_their_mean_and_none_is_lost_in_sil
     assert list(curves(plot(records[:2], "acceleration"))) == ["Same EW", "Same (2) NS"]
 
 
+def test_a_mean_of_surface_and_borehole_records_says_so():
+    assert notes(plot([WHOLE, WHOLE], "sa")) == ""
+    assert "mixes sensors: borehole, surface" in notes(plot([WHOLE, replace(WHOLE, sensor="borehole")], "sa"))
+
+
 def test_a_mean_stops_where_one_record_has_no_spectrum():
     periods, mean = curves(plot([made(ns=SINE), made(step=0.1, ns=SINE[::10])], "sa"))["Arithmetic mean of 2"]
     assert periods[np.isfinite(mean)].min() == 0.1

@@ -45,6 +45,7 @@ class Overlay:
     component: Direction | None
     only: Record | None = None
     remarks: dict[str, list[str]] = field(default_factory=dict)  # each with the records that it is about
+    sensors: set[str] = field(default_factory=set)  # of the records drawn, unless they were generated
 
     def curves(self, of_record: Callable[[Record], Mapping[str, T]]) -> list[tuple[Pen, T]]:
         """What `of_record` gives for each direction of each record, with a name and a colour."""
@@ -57,6 +58,7 @@ class Overlay:
                 reasons.append(f"{record.name}: {error}")
                 self.remark(_("Left out. {reason}", reason=error), record)
                 continue
+            self.sensors.update([record.sensor] if record.origin != "generated" else [])
             seen[record.name] += 1  # a processed record often keeps its name
             name = record.name + (f" ({seen[record.name]})" if seen[record.name] > 1 else "")
             for direction, curve in by_direction.items():

@@ -33,21 +33,12 @@ def plot(
     span_s: tuple[float, float] = (0, math.inf),
     measure: Measure = "pga_gal",
 ) -> Figure:
-    """A figure of one record with its components apart, or of several records by name.
+    """The figure behind `yure.plot`, which describes the other arguments, as plain JSON.
 
-    The numbers are those of `measure_record`: a raw record loses its mean, and is integrated above 0.1 Hz.
     Of several records, one that cannot be drawn is named under the title, with the reason.
 
     Args:
-        records: One or several. They are read one at a time, so a generator spares memory.
-        view: Against time: `acceleration`, `velocity`, `displacement`, or `energy` (the build-up of Arias
-            intensity). Response spectra: `sa`, `psa`, `sv`, `psv`, `sd` or `tripartite`, with the arithmetic
-            mean of several. Also `fourier`, the horizontal `orbit` of one record, and a `map` of stations.
-        component: One, such as `ns` or `ud`; `each` horizontal; or both as one: `geometric_mean`, `rotd50`,
-            `rotd100` or `larger`. Against time, those four take the horizontal with the larger peak.
-            By default one record shows all its components, and several show `geometric_mean`.
-        damping: Of response spectra, as a share of critical. By default the target's, or else 0.05.
-        target: A spectrum to lay over response spectra, such as `yure.matching.jra2017(...)`.
+        records: They are read one at a time, so a generator spares memory.
         log: False gives a spectrum a linear vertical axis.
         span_s: The stretch of a time history to show. Long ones are thinned, keeping their peaks.
         measure: What colours the stations on a map: a field of `common_measures`.
@@ -98,5 +89,5 @@ def _checked(record: object) -> Record:
 def _entry(record: Record) -> RecordEntry:
     """All but the samples."""
     header = {name: x for name, x in vars(record).items() if name in RecordEntry.__dataclass_fields__}
-    sizes = {"component_names": record.component_names, "sample_count": record.sample_count}
-    return RecordEntry(**header | sizes | {"id": record.id})
+    header["id"] = record.id
+    return RecordEntry(**header, component_names=record.component_names, sample_count=record.sample_count)

@@ -57,9 +57,9 @@ def histories(overlay: Overlay, view: History, span_s: tuple[float, float]) -> F
     curves = overlay.curves(of_record)
     largest = max(abs(peak) for _pen, (peak, *_rest) in curves)
     panels, labels = [], []
-    for i, (pen, (peak, at_s, unit, points)) in enumerate(curves):
+    for i, (pen, (peak, at_s, unit, (x, y))) in enumerate(curves):
         reach = 1.3 * (largest if overlay.only else abs(peak)) or 1
-        trace = line(*points, pen.name, pen.colour, 0.8, x_digits=9) | {"showlegend": False}
+        trace = line(x, y, pen.name, pen.colour, 0.8, x_digits=9) | {"showlegend": False}
         panels.append((axis(unit, range=[-reach, reach], nticks=5), [trace]))
         words = _("peak {peak} {unit} at {time} s", peak=_digits(peak), unit=unit, time=f"{at_s:.2f}")
         place = {"xref": "paper", "x": 1, "yref": f"y{i + 1 if i else ''} domain", "y": 1, "showarrow": False}
@@ -96,8 +96,8 @@ def energy(overlay: Overlay) -> Figure:
         return _chosen(overlay, found, lambda each: each[0])
 
     traces = [
-        line(*points, f"{pen.name}: {words}", pen.colour, 1.6, pen.dash)
-        for pen, (_peak, words, points) in overlay.curves(of_record)
+        line(x, y, f"{pen.name}: {words}", pen.colour, 1.6, pen.dash)
+        for pen, (_peak, words, (x, y)) in overlay.curves(of_record)
     ]
     rule = {
         "type": "line",
@@ -143,7 +143,10 @@ def orbits(overlay: Overlay) -> Figure:
         kept, far, n = _visible(x, y, radius), radius.argmax(), str(i + 1) if i else ""
         on = {"xaxis": f"x{n}", "yaxis": f"y{n}"}
         traces += [line(x[kept], y[kept], "", BLUE, 0.7) | on, markers([x[far]], [y[far]], "", INK, 7) | on]
-        square = {"range": [-1.08 * radius[far] or -1, 1.08 * radius[far] or 1], "constrain": "domain"}
+        square: dict[str, Any] = {
+            "range": [-1.08 * radius[far] or -1, 1.08 * radius[far] or 1],
+            "constrain": "domain",
+        }
         domain = [0.36 * i, 0.36 * i + 0.28]
         axes[f"xaxis{n}"] = axis(f"{ways[0]} ({unit})", **square, domain=domain, anchor=f"y{n}")
         axes[f"yaxis{n}"] = axis(f"{ways[1]} ({unit})", **square, scaleanchor=f"x{n}", anchor=f"x{n}")

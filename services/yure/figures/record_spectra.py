@@ -3,16 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
 from yure.errors import InputError
 from yure.figures.overlay import COMBINED, Overlay, Pen
 from yure.figures.style import GREY, INK, Figure, Trace, axis, figure, line
-from yure.figures.words import target_name
+from yure.figures.words import listed, target_name, word
 from yure.language import _
-from yure.measures.directions import combined, directional_spectra, smoothed_fourier
+from yure.measures.directions import Horizontal, combined, directional_spectra, smoothed_fourier
 from yure.measures.record import PERIODS_S
 from yure.record import Floats, Record
 from yure.signal.oscillator import Response
@@ -103,7 +103,7 @@ def _in_direction(overlay: Overlay, record: Record, found: dict[str, Floats]) ->
     if overlay.component not in COMBINED:
         return {name: found[name] for name in record.component_names}
     if len(record.horizontals) == 2:
-        return {overlay.component: combined(found, overlay.component)}
+        return {overlay.component: combined(found, cast(Horizontal, overlay.component))}
     if overlay.component in ("rotd50", "rotd100"):
         raise InputError(_("RotD50 and RotD100 need two horizontal components."))
     return found  # its one horizontal, under that name
@@ -124,6 +124,9 @@ def _lines(overlay: Overlay, x: Floats, curves: Sequence[tuple[Pen, Floats]]) ->
         mean = np.mean([y for _pen, y in curves], axis=0)
         name = _("Arithmetic mean of {count}", count=len(curves))
         traces.append(line(x[held], mean[held], name, INK, 2.8) | {"legendrank": 2})
+        if len(overlay.sensors) > 1:
+            sensors = listed(*map(word, sorted(overlay.sensors)))
+            overlay.remark(_("The mean mixes sensors: {sensors}.", sensors=sensors))
     return traces
 
 
@@ -183,7 +186,8 @@ def _tripartite(title: str, traces: Sequence[Trace], x: dict[str, Any]) -> Figur
                 words = {"text": f"{10.0**power:g} {unit}", "textangle": -45 * slope, "bgcolor": "white"}
                 small = {"showarrow": False, "borderpad": 0, "font": {"size": 10, "color": "#586372"}}
                 labels.append({"x": at, "y": offset + slope * at} | words | small)
-    grid = line(*np.transpose(rules), "", GREY, 0.6) | {"hoverinfo": "skip"}
+    periods, velocities = np.transpose(rules)
+    grid = line(periods, velocities, "", GREY, 0.6) | {"hoverinfo": "skip"}
     y = axis(response_names()["psv"], log=True, range=[bottom, top], scaleanchor="x", constrain="domain")
     x = x | {"range": [left, right], "constrain": "domain"}
     return figure(title, [grid, *traces], x, y, 620, annotations=labels, showlegend=True)

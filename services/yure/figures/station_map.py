@@ -78,10 +78,9 @@ def station_map(measured: Sequence[_Measured], measure: Measure, notes: Iterable
     traces = _coasts(middle, min(4 * reach.max() + 2, 180))
     for i, corners in enumerate(outlines):
         shade = {"fill": "toself", "fillcolor": "rgba(213,94,0,0.14)", "hoverinfo": "skip"}
-        traces.append(
-            line(*placed(corners), "" if i else _("Fault (thick along its top)"), VERMILION, 1) | shade
-        )
-        traces.append(line(*placed(corners[:2]), "", VERMILION, 3.5) | {"hoverinfo": "skip"})
+        east, north = placed(corners)
+        traces.append(line(east, north, "" if i else _("Fault (thick along its top)"), VERMILION, 1) | shade)
+        traces.append(line(east[:2], north[:2], "", VERMILION, 3.5) | {"hoverinfo": "skip"})
     if epicentres:
         traces.append(_epicentres(placed(epicentres.values()), list(epicentres)))
     for known in (False, True):
