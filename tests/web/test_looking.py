@@ -8,6 +8,7 @@ from urllib.parse import urljoin
 import numpy as np
 import pytest
 
+from support.browsing import sign_in
 from support.pages import links_of, text_of
 from support.servers import Server
 from yure.matching import jra2017
@@ -173,7 +174,7 @@ def test_find_tick_compare_map_and_look(page, site, records):
         with page.expect_navigation():
             page.keyboard.press("Enter")
 
-    page.goto(site.client().sign_in_link())
+    sign_in(page, site)
     page.get_by_role("link", name="Records", exact=True).click()
     find("ｓｙｎ００１")
     with page.expect_navigation():
@@ -236,3 +237,19 @@ def test_find_tick_compare_map_and_look(page, site, records):
     expect(page.locator("#spectra .annotation").filter(has_text="100 gal").first).to_be_visible()
     page.get_by_role("link", name="日本語").click()
     drawn("spectra", "応答スペクトル（減衰定数 2%）")
+
+
+def test_a_steps_records_are_plotted_under_its_own_target(page, site, records):
+    expect = pytest.importorskip("playwright.sync_api").expect
+    target = {"code": "jra2017", "level": 1, "ground_class": 2, "zone_factor": 0.85, "damping": 0.1}
+    step = {"kind": "compare", "records": [record["id"] for record in records[:2]], "target": target}
+    client = site.client()
+    steps = {"check": step, "peaks": {"kind": "measures", "records": step["records"], "periods_s": [1]}}
+    id = client.wait(client.submit({"steps": steps}), progress=False)["id"]
+    sign_in(page, site)
+    page.goto(f"/batches/{id}/steps/peaks")
+    expect(page.get_by_role("columnheader", name="PGA (gal)")).to_be_visible()  # no form's style hides it
+    page.goto(f"/batches/{id}/steps/check")
+    page.get_by_role("link", name="Plot these 2 together").click()
+    expect(page.locator("#spectra .gtitle")).to_contain_text("10% damping")
+    expect(page.locator("#spectra .legend")).to_contain_text("JRA 2017 level 1, ground II × 0.85")

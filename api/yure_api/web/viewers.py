@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
+from urllib.parse import urlencode
 
 from pydantic import ValidationError
 
@@ -84,6 +85,17 @@ def _fields(code: str) -> list[CodeField]:
         rule = tuple(only_with.get(name, ()))
         fields.append(CodeField(name, inner["title"], inner["description"], options, default, rule))
     return sorted(fields, key=lambda field: field.name == "scale")
+
+
+def compare_path(ids: Sequence[str], target: object) -> str:
+    """The page that plots these together, with the controls set to a step's target if that is a code's."""
+    query = [("id", id) for id in ids]
+    if isinstance(target, dict) and (code := target.get("code")) in _CODES:
+        query += [("code", code), ("damping_percent", f"{100 * target.get('damping', 0.05):g}")]
+        query += [
+            (f"{code}.{name}", x) for name, x in target.items() if name not in _NOT_ASKED and x is not None
+        ]
+    return f"/records/compare?{urlencode(query)}"
 
 
 def typed_number(text: str) -> float:

@@ -24,6 +24,10 @@ _PERIODS_S = np.exp(
 )
 _FREQUENCIES_HZ = np.geomspace(0.05, 100, 331)
 _INTEGRATIONS = {"sa": 0, "psa": 0, "sv": 1, "psv": 1, "sd": 2}
+_LEGEND: dict[str, Any] = {
+    "showlegend": True,
+    "legend": {"x": 1.02},
+}  # beside the plot, where 50 names can scroll
 _TARGET_COLOUR = "#b00020"
 
 
@@ -63,7 +67,7 @@ def response(
     x, y = _along(_("Period (s)")), _upright(response_names()[quantity], log)
     if view == "tripartite":
         return overlay.finished(_tripartite(title, traces, x))
-    return overlay.finished(figure(title, traces, x, y, 540, showlegend=True))
+    return overlay.finished(figure(title, traces, x, y, 540, **_LEGEND))
 
 
 def fourier(overlay: Overlay, log: bool) -> Figure:
@@ -81,7 +85,7 @@ def fourier(overlay: Overlay, log: bool) -> Figure:
     overlay.remark(_("Smoothed with Konno and Ohmachi's window, b = 40."))
     traces = _lines(overlay, _FREQUENCIES_HZ, overlay.curves(of_record))
     x, y = _along(_("Frequency (Hz)")), _upright(_("Fourier amplitude (cm/s)"), log)
-    return overlay.finished(figure(overlay.title(_("Fourier spectrum")), traces, x, y, 523, showlegend=True))
+    return overlay.finished(figure(overlay.title(_("Fourier spectrum")), traces, x, y, 523, **_LEGEND))
 
 
 def _along(title: str) -> dict[str, Any]:
@@ -190,4 +194,4 @@ def _tripartite(title: str, traces: Sequence[Trace], x: dict[str, Any]) -> Figur
     grid = line(periods, velocities, "", GREY, 0.6) | {"hoverinfo": "skip"}
     y = axis(response_names()["psv"], log=True, range=[bottom, top], scaleanchor="x", constrain="domain")
     x = x | {"range": [left, right], "constrain": "domain"}
-    return figure(title, [grid, *traces], x, y, 620, annotations=labels, showlegend=True)
+    return figure(title, [grid, *traces], x, y, 620, annotations=labels, **_LEGEND)

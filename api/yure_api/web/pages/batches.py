@@ -16,6 +16,7 @@ from yure_api.service import TheService
 from yure_api.web import steps
 from yure_api.web.pages.showing import PAGE_SIZE, show
 from yure_api.web.tabulating import item_table
+from yure_api.web.viewers import compare_path
 from yure_db import objects, results
 from yure_db.columns import Row
 from yure_db.errors import NotFound
@@ -62,9 +63,12 @@ def step_page(
         run = steps.how_it_ran(connection, row)
         inputs = objects.names_of(connection, run.inputs[:_MOST_INPUTS])
         summaries = steps.summaries(connection, row, _MOST_CASES + 1)
+    record_ids = list(dict.fromkeys(item["record_id"] for _place, item in placed if item.get("record_id")))
     return show(
         request,
         "step.html",
+        record_count=len(record_ids),
+        together=compare_path(record_ids, (run.parameters or {}).get("target")),
         batch=reading.with_stalls(service, [batch])[0],
         step=reading.step_detail(row),
         listing=_listing(row, placed),

@@ -12,13 +12,15 @@ function showWhatApplies(form) {
 }
 
 // Choices last for this tab, so that one record after another is seen in the same way.
+// The page's address comes before them, as when a step's link names its target.
 function remember(form) {
   const named = [...form.elements].filter(({ name }) => name).map(({ name }) => [name, form.elements[name].value]);
   sessionStorage.setItem(form.id, JSON.stringify(Object.fromEntries(named)));
 }
 
 function recall(form) {
-  for (const [name, value] of Object.entries(JSON.parse(sessionStorage.getItem(form.id)) ?? {})) {
+  const remembered = Object.entries(JSON.parse(sessionStorage.getItem(form.id)) ?? {});
+  for (const [name, value] of [...remembered, ...new URLSearchParams(location.search)]) {
     const control = form.elements[name];
     if (control?.type === "text" || Array.from(control ?? []).some((option) => option.value === value)) control.value = value;
   }
