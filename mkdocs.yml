@@ -40,10 +40,12 @@ plugins:
 nav:
   - Start:
       - Overview: README.md
+      - docs/tutorial.md
       - docs/walkthrough.md
       - docs/choosing.md
       - docs/batches.md
       - docs/web.md
+      - docs/starting-a-job.md
       - docs/report.md
   - Records and sites:
       - docs/formats.md

@@ -59,9 +59,11 @@ def downloaded_spectra(page):
     page.get_by_role("combobox", name="Unit").select_option("gal")
     archive, spectra = zipfile.ZipFile(io.BytesIO(download(page, "Download"))), {}
     for name in archive.namelist():
-        if name.endswith(".csv") and archive.read(name).lstrip(b"\xef\xbb\xbf").startswith(b"time"):
-            table = np.loadtxt(archive.open(name), delimiter=",", skiprows=1)
-            spectra[name] = [response_gal(gal, table[1, 0] - table[0, 0]) for gal in table[:, 1:3].T]
+        if name.endswith(".csv"):
+            table = np.genfromtxt(archive.open(name), delimiter=",", names=True)
+            spectra[name] = [
+                response_gal(table[column], table["time_s"][1]) for column in ("ns_gal", "ew_gal")
+            ]
     return spectra
 
 
@@ -121,7 +123,7 @@ def test_the_whole_bridge_study_by_clicking_gives_motions_that_fit_the_code(page
     page.get_by_role("link", name="supports", exact=True).click()
     spectra = downloaded_spectra(page)
     for support, ground_class in {"A1": 2, "P1": 3, "A2": 2}.items():
-        ratios = np.array([each for name, each in spectra.items() if support in name]) / code_gal(
+        ratios = np.array([each for name, each in spectra.items() if name.startswith(support)]) / code_gal(
             ground_class, 0.85
         )
         assert ratios.shape == (3, 2, PERIODS_S.size)
@@ -151,7 +153,7 @@ def test_the_whole_bridge_study_by_clicking_gives_motions_that_fit_the_code(page
     finished(page)
     expect(page.locator("main")).not_to_contain_text("twice")
     page.get_by_role("link", name="supports", exact=True).click()
-    on_rock = np.array([each for name, each in downloaded_spectra(page).items() if "A1" in name])
+    on_rock = np.array([each for name, each in downloaded_spectra(page).items() if name.startswith("A1")])
     np.testing.assert_allclose(on_rock / code_gal(1, 0.85), np.ones((3, 2, PERIODS_S.size)), atol=0.1)
 
 
@@ -169,7 +171,7 @@ def test_matched_motions_used_in_a_new_job_reach_the_supports_at_the_codes_level
     finished(page)
     follow(page, "The result, with figures")
     follow(page, "Use in a new job")
-    follow(page, "Multi-point motions")
+    follow(page, re.compile("^Multi-point motions"))
 
     expect(page.get_by_label("Zone factor")).to_have_value("0.85")
     expect(page.get_by_label("Peak acceleration")).to_be_hidden()

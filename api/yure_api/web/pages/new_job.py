@@ -132,7 +132,7 @@ def choice_page(request: Request, carried: Carried) -> HTMLResponse:
     for name in kind_names():
         if (path := carried.path_in(name) if carried else None) != []:
             schema = form_schema(get_kind(name).parameters, current_language())
-            goes_to = schema["properties"][path[0]]["title"] if path else ""
+            goes_to = schema["properties"][path[0]]["title"] if path and path != [_SORTS["rec"]] else ""
             about = schema["description"].partition("\n")[0]
             families[get_kind(name).family].append({"name": name, "about": about, "goes_to": goes_to})
     return show(request, "new.html", families=families, examples=examples(), carried=carried)

@@ -84,7 +84,8 @@ def _spelt_out(value: Any) -> Any:
 if TYPE_CHECKING:
     CoherencyChoice = NamedModel | FittedModel
 else:
-    _NAMED = [parameters_of(form, NamedModel, model=(Literal[name], ...)) for name, form in MODELS.items()]
+    _MODEL = Field(description="The form of the model.")
+    _NAMED = [parameters_of(form, NamedModel, model=(Literal[name], _MODEL)) for name, form in MODELS.items()]
     _Ways = Annotated[Union[*_NAMED, FittedModel], Either(f"give model ({', '.join(MODELS)}) or fitted")]
     CoherencyChoice = Annotated[_Ways, BeforeValidator(_spelt_out, json_schema_input_type=str | _Ways)]
 

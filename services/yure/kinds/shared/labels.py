@@ -255,6 +255,8 @@ HEADED = {
 
 # A form's help, where the field's own speaks of how a batch file is written, or only repeats the label.
 HELP = {
+    "NamedCurve.model": "",
+    "NamedModel.model": "",
     "OverRecords.records": "",
     "CompareParameters.records": "",
     "Observed.records": "They need a magnitude and a distance.",

@@ -55,7 +55,10 @@ if TYPE_CHECKING:
     CurveChoice = NamedCurve
     MethodParameters = MethodOptions
 else:
-    _CURVES = [parameters_of(form, NamedCurve, model=(Literal[name], ...)) for name, form in CURVES.items()]
+    _MODEL = Field(description="The form of the curves.")
+    _CURVES = [
+        parameters_of(form, NamedCurve, model=(Literal[name], _MODEL)) for name, form in CURVES.items()
+    ]
     CurveChoice = Annotated[Union[*_CURVES], Either(f"give the curve's model: {', '.join(CURVES)}")]
     MethodParameters = parameters_of(ColumnMethod, MethodOptions)
 
