@@ -28,8 +28,8 @@ def studies(site, downloads, tmp_path_factory):
 
 
 def squeezed(text):
-    """PDF text has its own spaces, ligatures, and radicals in place of some kanji."""
-    return "".join(unicodedata.normalize("NFKC", text).split())
+    """PDF text has its own spaces, punctuation, ligatures, and radicals in place of some kanji."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text)))
 
 
 @pytest.mark.parametrize("language", HEADINGS)
