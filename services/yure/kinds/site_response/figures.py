@@ -137,6 +137,7 @@ def _by_depth(item: ColumnItem, others: Sequence[ColumnItem]) -> Figure:
             axes[f"xaxis{number}"] = axis(
                 title, rangemode="tozero", domain=[i / 6, (i + 0.78) / 6], anchor="y", nticks=3, tickangle=0
             )
+            axes[f"xaxis{number}"]["title"]["font"] = {"size": 11}  # six must fit across a narrow page
             trace = line(x, depth_m, label, colour if i or one is not item else INK, width)
             named = i == 1 and not any(t["showlegend"] and t["name"] == label for t in traces)
             traces.append(trace | {"xaxis": f"x{number}", "legendgroup": label, "showlegend": named})
