@@ -64,11 +64,12 @@ def step_page(
         inputs = objects.names_of(connection, run.inputs[:_MOST_INPUTS])
         summaries = steps.summaries(connection, row, _MOST_CASES + 1)
     record_ids = list(dict.fromkeys(item["record_id"] for _place, item in placed if item.get("record_id")))
+    target = (run.parameters or {}).get("target")
     return show(
         request,
         "step.html",
         record_count=len(record_ids),
-        together=compare_path(record_ids, (run.parameters or {}).get("target")),
+        together=compare_path(record_ids, None if "target" in run.differing else target),
         batch=reading.with_stalls(service, [batch])[0],
         step=reading.step_detail(row),
         listing=_listing(row, placed),
