@@ -1,7 +1,4 @@
-"""The statements that every job runs, built once: building them would cost more than running them.
-
-A round trip to PostgreSQL costs more than a statement's work, so there they are joined into two.
-"""
+"""The statements that every job runs, built once: building them would cost more than running them."""
 
 from functools import cache
 from typing import Any
@@ -9,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from yure_db.columns import Now, constant
-from yure_db.progress import LOCK, offering
+from yure_db.progress import LOCK, NEXT
 from yure_db.tables import items, jobs, steps
 
 _JOB = (
@@ -35,13 +32,15 @@ def _new(*names: str) -> dict[str, Any]:
 _ONE, _RUNNING = constant(1), constant("running")
 LEASE = Now() + sa.bindparam("lease_s", type_=sa.Double)
 HELD = (jobs.c.id == sa.bindparam("job"), jobs.c.attempt == sa.bindparam("fence"), jobs.c.status == _RUNNING)
-CLAIM = (
+_TAKE = (
     jobs.update()
-    .where(jobs.c.id == sa.bindparam("job"), jobs.c.status == constant("queued"))
+    .where(jobs.c.status == constant("queued"))
     .values(status=_RUNNING, started_at=Now(), leased_until=LEASE, **_new("worker", "version"))
     .values(attempt=jobs.c.attempt + _ONE, attempts_left=jobs.c.attempts_left - _ONE)
     .returning(*JOB_COLUMNS)
 )
+CLAIM = _TAKE.where(jobs.c.id == sa.bindparam("job"))
+CLAIM_NEXT = _TAKE.where(jobs.c.id == NEXT)
 END = (
     jobs.update()
     .where(*HELD)
@@ -61,21 +60,13 @@ ADD_ITEMS = items.insert().values(data=sa.bindparam("text", type_=sa.Text))
 
 
 @cache
-def claim_and_offer() -> sa.Executable:
-    """The claimed job's columns, then the id and queue of the step's next job, or nulls."""
-    claimed = CLAIM.cte("claimed")
-    place = (sa.select(claimed.c[name]).scalar_subquery() for name in ("step_id", "position"))
-    offered = offering(*place).cte("offered")
-    return sa.select(claimed, offered).outerjoin_from(claimed, offered, sa.true())
-
-
-@cache
 def end_and_count() -> sa.Executable:
     """Lock the batch, end the job, count it and add its items. Gives the owner and the jobs left, or no row.
 
-    Each part waits for the row of the one before, which keeps the order of locking. While jobs are left, the
-    commit does not wait for the disk: the next claim's or the step's last flushes it too, and a result that a
-    crash takes back before then is computed again. Claims always wait, so that no attempt's number repeats.
+    For PostgreSQL, where a round trip costs more than the work. Each part waits for the row of the one
+    before, which keeps the order of locking. While jobs are left, the commit does not wait for the disk: the
+    next claim's or the step's last flushes it too, and a result that a crash takes back before then is
+    computed again. Claims always wait, so that no attempt's number repeats.
     """
     ended = END.where(LOCK.cte("locked").select().exists()).cte("ended")
     was_held = ended.select().exists()

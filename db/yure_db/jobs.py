@@ -14,7 +14,6 @@ from yure.errors import InputError
 from yure_db import job_statements as sql
 from yure_db import objects, usage
 from yure_db.columns import Now, insert_many, insert_new, slices
-from yure_db.job_statements import JOB_COLUMNS
 from yure_db.objects import Encoded
 from yure_db.progress import NEW_JOB, WINDOW, Offer, close_step, lock_batch, offer, require_few_waiting
 from yure_db.tables import batches, inputs, items, jobs, outputs, steps
@@ -26,7 +25,7 @@ class LeaseLost(Exception):
 
 @dataclass(frozen=True)
 class Job:
-    """A claimed job: the columns in `JOB_COLUMNS`."""
+    """A claimed job: the columns in `job_statements.JOB_COLUMNS`."""
 
     id: int
     attempt: int
@@ -71,11 +70,17 @@ def claim(
 ) -> tuple[Job | None, list[Offer]]:
     """No job if the message was a duplicate or the job was cancelled."""
     values = {"job": job_id, "new_worker": worker, "new_version": version, "lease_s": lease_s}
-    in_one = connection.dialect.name == "postgresql"
-    if (row := connection.execute(sql.claim_and_offer() if in_one else sql.CLAIM, values).first()) is None:
+    if (row := connection.execute(sql.CLAIM, values).first()) is None:
         return None, []
-    job, offered = Job(*row[: len(JOB_COLUMNS)]), row[len(JOB_COLUMNS) :]
-    return job, [Offer(*offered)] if any(offered) else offer(connection, job.step_id, 1, after=job.position)
+    job = Job(*row)
+    return job, offer(connection, job.step_id, 1, after=job.position)
+
+
+def claim_next(connection: sa.Connection, done: Job, worker: str, version: str, lease_s: float) -> Job | None:
+    """A later job of the same step that has no message. The step's messages stay as they are."""
+    values = {"new_worker": worker, "new_version": version, "lease_s": lease_s}
+    row = connection.execute(sql.CLAIM_NEXT, values | {"step": done.step_id, "after": done.position}).first()
+    return Job(*row) if row else None
 
 
 def is_held(connection: sa.Connection, job: Job) -> bool:

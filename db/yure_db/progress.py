@@ -29,24 +29,20 @@ class Offer(NamedTuple):
 
 
 LOCK = sa.select(batches.c.id).where(batches.c.id == sa.bindparam("batch")).with_for_update(key_share=True)
-
-
-def offering(step_id: sa.ColumnElement[int], after: sa.ColumnElement[int]) -> sa.Update:
-    """The statement that offers a step's first waiting job beyond a position."""
-    job = jobs.alias("waiting").c
-    first = (
-        sa.select(job.id)
-        .where(job.status == constant("queued"), job.offered_at.is_(None))
-        .where(job.step_id == step_id, job.position > after)
-        .order_by(job.position)
-        .limit(constant(1))
-        .with_for_update(skip_locked=True)
-    )
-    update = jobs.update().where(jobs.c.id == first.scalar_subquery()).values(offered_at=Now())
-    return update.returning(jobs.c.id, jobs.c.queue)
-
-
-_OFFER_NEXT = offering(sa.bindparam("step"), sa.bindparam("after"))
+_WAITING = jobs.alias("waiting").c
+# A step's first job beyond a position that is queued and has no message.
+NEXT = (
+    sa.select(_WAITING.id)
+    .where(_WAITING.status == constant("queued"), _WAITING.offered_at.is_(None))
+    .where(_WAITING.step_id == sa.bindparam("step"), _WAITING.position > sa.bindparam("after"))
+    .order_by(_WAITING.position)
+    .limit(constant(1))
+    .with_for_update(skip_locked=True)
+    .scalar_subquery()
+)
+_OFFER_NEXT = (
+    jobs.update().where(jobs.c.id == NEXT).values(offered_at=Now()).returning(jobs.c.id, jobs.c.queue)
+)
 
 
 def lock_batch(connection: sa.Connection, batch_id: str) -> None:

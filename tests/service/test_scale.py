@@ -59,6 +59,19 @@ def test_a_job_costs_the_database_no_more_in_a_large_step(database_url):
         assert max(*first / usual, *cost(large) / usual) < 1.8
 
 
+def test_jobs_claimed_without_a_message_are_those_that_have_none(database_url):
+    with worker_database(database_url) as database, closing(Database(database_url)) as setting_up:
+        schema.migrate(setting_up)
+        step, other = BareStep(database, 9), BareStep(database, 9)
+        job, _ = database.write(jobs.claim, step.offers[0].job_id, "bare", "v", 60)
+        taken = [job]
+        while job := database.write(jobs.claim_next, job, "bare", "v", 60):
+            taken.append(job)
+        assert [(job.position, job.attempt) for job in taken] == [(n, 1) for n in (1, 6, 7, 8, 9)]
+        assert other.step_id not in {job.step_id for job in taken}
+        assert database.write(jobs.claim, taken[-1].id, "bare", "v", 60) == (None, [])
+
+
 @pytest.mark.skipif(not PGBOUNCER, reason="needs PgBouncer")
 def test_behind_pgbouncer_more_workers_run_than_postgresql_has_connections(postgres_url, tmp_path):
     with ExitStack() as stack:

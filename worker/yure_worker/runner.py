@@ -27,6 +27,7 @@ from yure_worker.planning import plan_step
 from yure_worker.settings import Settings
 from yure_worker.watch import Watch
 
+_TURN_S = 0.05  # after this a process starts no further job without a message, so that steps take turns
 log = logging.getLogger("yure.worker")
 Commit = Callable[[sa.Connection], list[Offer]]
 
@@ -58,11 +59,15 @@ class Runner:
             self._run(job_id)
 
     def _run(self, job_id: int) -> None:
-        job, offers = self._database.write(
-            jobs.claim, job_id, self._name, exact_version(), self._settings.lease_s
-        )
-        if job is None:
-            return
+        """A message costs more than a tiny job, so its turn lasts for more of the step's jobs if they fit."""
+        terms = self._name, exact_version(), self._settings.lease_s
+        turn_ends = time.monotonic() + _TURN_S
+        job, offers = self._database.write(jobs.claim, job_id, *terms)
+        # Not after planning: the step's other jobs may be for another queue.
+        while job and self._run_one(job, offers) and job.position and time.monotonic() < turn_ends:
+            job, offers = self._database.write(jobs.claim_next, job, *terms), []
+
+    def _run_one(self, job: Job, offers: list[Offer]) -> bool:
         started, STORAGE.seconds = time.monotonic(), 0
         fields: dict[str, Any] = {
             "job_id": job.id,
@@ -75,6 +80,7 @@ class Runner:
             ending = self._attempt(job, fields)
         times = {"seconds": round(time.monotonic() - started, 4), "storage_s": round(STORAGE.seconds, 4)}
         log.info(f"job {ending}", extra={"fields": fields | times})
+        return ending == "succeeded"
 
     def _attempt(self, job: Job, fields: dict[str, Any]) -> str:
         try:
