@@ -5,13 +5,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from flatness import flatness
+from largest import largest
 from support.batches import FIELD, submit
 from support.servers import YURE, Postgres, clean_environment, new_postgres_database, team_service, wait_for
 from whole_path import whole_path
@@ -104,18 +106,28 @@ def searching():
 
 
 def starting():
-    """The command's own delays."""
+    """`yure --help`; and the demo with no compiled kernels, then with them."""
     with tempfile.TemporaryDirectory() as folder:
-        (batch := Path(folder) / "one.yaml").write_text(
-            "steps: {one: {kind: phase_synthesis, magnitude: 7, distance_km: 50}}"
-        )
-        for words in (["--help"], ["run", batch, "--no-reuse", "--out", Path(folder) / "out"]):
-            options = {"env": clean_environment(home=folder), "check": True, "capture_output": True}
-            ms = median_ms(lambda words=words, options=options: subprocess.run([YURE, *words], **options), 5)
-            print(f"yure {words[0]}: {ms / 1000:.2f} s")
+        env = clean_environment(home=folder) | {"NUMBA_CACHE_DIR": f"{folder}/kernels"}
+        ms = median_ms(lambda: subprocess.run([YURE, "--help"], env=env, check=True, capture_output=True), 5)
+        print(f"yure --help: {ms / 1000:.2f} s")
+        for turn in ("first", "second"):
+            started, used_s = time.monotonic(), {}
+            with psutil.Popen(
+                [YURE, "demo", "--out", f"{folder}/{turn}"], env=env, stdout=subprocess.DEVNULL
+            ) as demo:
+                while demo.poll() is None:
+                    with suppress(psutil.Error):
+                        used_s |= {
+                            p.pid: sum(p.cpu_times()[:2]) for p in [demo, *demo.children(recursive=True)]
+                        }
+                    time.sleep(0.1)
+            assert demo.returncode == 0
+            took_s, processor_s = time.monotonic() - started, sum(used_s.values())
+            print(f"the {turn} demo: {took_s:.1f} s by the clock, {processor_s:.1f} s of the processor")
 
 
 if __name__ == "__main__":
-    for part in (starting, accepting, flatness, searching, whole_path):
+    for part in (starting, largest, accepting, flatness, searching, whole_path):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()
