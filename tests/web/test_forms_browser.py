@@ -146,15 +146,19 @@ def test_the_whole_bridge_study_by_clicking_gives_motions_that_fit_the_code(page
     expect(shown).to_contain_text("given_on: bedrock")
     steps = yaml.safe_load(shown.text_content())["steps"]
     assert steps["waves"]["target"]["ground_class"] == 1
-    assert "target" not in str(steps["supports"])
+    assert steps["supports"]["target"] == steps["waves"]["target"]
+    assert "target" not in str(steps["supports"]["supports"])
     profile = [{"thickness_m": 8, "soil": "clay", "n_value": 20}, {"vs_m_s": 500}]
     assert [support.get("profile") for support in steps["supports"]["supports"]] == [None, profile, None]
     press(page, "Run the study")
     finished(page)
     expect(page.locator("main")).not_to_contain_text("twice")
     page.get_by_role("link", name="supports", exact=True).click()
-    on_rock = np.array([each for name, each in downloaded_spectra(page).items() if name.startswith("A1")])
-    np.testing.assert_allclose(on_rock / code_gal(1, 0.85), np.ones((3, 2, PERIODS_S.size)), atol=0.1)
+    ratios = {name: each / code_gal(1, 0.85) for name, each in downloaded_spectra(page).items()}
+    on_rock = [each for name, each in ratios.items() if name.startswith("A")]
+    np.testing.assert_allclose(on_rock, np.ones((6, 2, PERIODS_S.size)), atol=0.1)
+    on_soil = np.array([each for name, each in ratios.items() if name.startswith("P1")])
+    assert on_soil.max(axis=2).min() > 1.1  # matching has not undone what the column amplifies
 
 
 def test_matched_motions_used_in_a_new_job_reach_the_supports_at_the_codes_level(page, site, downloads):
@@ -215,7 +219,7 @@ def test_all_faults_show_together_each_at_its_field_and_nothing_typed_is_lost(pa
     page.get_by_label("Realisations").fill("２")
     press(page, "Run")
     expect(page.get_by_label("Apparent velocity")).to_have_accessible_description(
-        re.compile("Give “Apparent")
+        re.compile("^This is required")
     )
     expect(page.locator("[aria-invalid]")).to_have_count(2)  # with the cell that is still wrong
     page.get_by_label("Apparent velocity").fill("900")

@@ -162,9 +162,8 @@ class BridgeStudy(Parameters):
             elif support.ground_class != self.supports[0].ground_class:
                 written["target"] = self.target(support.ground_class)
             supports.append(written)
-        if profiles:
-            return {"given_on": "bedrock", "site_response": {"method": self.method}, "supports": supports}
-        return (fit if len(supports) > 1 else {}) | {"supports": supports}
+        columns = {"given_on": "bedrock", "site_response": {"method": self.method}} if profiles else {}
+        return (fit if len(supports) > 1 else {}) | columns | {"supports": supports}
 
 
 def _profiles(layers: list[SupportLayer]) -> dict[str, list[dict[str, Any]]]:

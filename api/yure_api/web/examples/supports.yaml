@@ -11,14 +11,16 @@ steps:
   matched:
     kind: spectrum_match
     records: "@scenario"
-    target: {code: jra2017, level: 2, motion_type: 1, ground_class: 2}
-    period_range_s: [0.1, 5]
+    target: &code {code: jra2017, level: 2, motion_type: 1, ground_class: 2}
+    period_range_s: &range [0.1, 5]
     scale_first: true
 
   supports:
     kind: multipoint
     method: conditional
     given: {A1: "@matched"}
+    target: *code             # so that the other supports fit it too
+    period_range_s: *range
     apparent_velocity_m_s: 1500
     supports:
       - {name: A1, east_m: 0}

@@ -3,7 +3,7 @@ import { _, h, ngettext, say } from "./common.js";
 
 // The server's commonest complaints. The rest are the library's own, and stay in English.
 const COMMON = [
-  [/^This is required/, () => _("This is required.")],
+  [/^This is required|^give apparent_velocity_m_s,|^Give the motion's size/i, () => _("This is required.")],
   [/^Input should be a (valid|finite) number/, () => _("Give a number, with no unit or thousands separator.")],
   [/^Input should be a (whole number|valid integer)/, () => _("Give a whole number.")],
   [/^Input should be greater than or equal to ([^,]+?)(,|\.$)/, (limit) => _("Give {limit} or more.", { limit })],
@@ -12,6 +12,8 @@ const COMMON = [
   [/^Input should be less than ([^,]+?)(,|\.$)/, (limit) => _("Give less than {limit}.", { limit })],
   [/^Input should be .* or .*, not /, () => _("Choose one from the list.")],
   [/^Give the lower end first/, () => _("Give the lower end first, and the higher second.")],
+  [/^given names (.*), which is not one of the supports\./, (name) => _("No support is named {name}.", { name })],
+  [/^(.*: )?The profile has no half-space[^\n]*$/, (whose = "") => whose + _("End the layers with a row for bedrock, which has a Vs and no thickness.")],
   [/^Give the ground class of (.*)\.$/, (names) => _("Give the ground class of {names}.", { names })],
   [/^\d+ supports are named (.*); give/, (name) => _("Several are named {name}. Give each its own name.", { name })],
 ];

@@ -31,7 +31,7 @@ export function field({ title = "", description = "" }, inner, required = false)
   if (plain) inner.element.id = id;
   if (plain && inner.element.options) {
     const length = Math.max(...[...inner.element.options].map(({ text }) => text.replace(/[^ -~]/g, "xx").length));
-    element.classList.add(length > 60 ? "longest" : length > 29 ? "long" : "short");
+    if (length > 29) element.classList.add(length > 60 ? "longest" : "long");
   }
   const self = {
     element,

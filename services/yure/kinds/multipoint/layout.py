@@ -36,7 +36,8 @@ def support_layout(parameters: Multipoint, store: Store) -> SupportLayout:
         spectrum = targets[written].spectrum(store)
         if spectrum.vertical and parameters.components != ["ud"]:
             raise InputError("A vertical target needs components: [ud], in a step of its own.")
-        level = spectrum.ground_level if parameters.given else parameters.given_on or spectrum.ground_level
+        own, stated = spectrum.ground_level, parameters.given_on
+        level = own or stated if parameters.given else stated or own
         return SupportTarget(
             spectrum, parameters.period_range_s, on_bedrock=level == "bedrock" and not is_own
         )

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from yure.errors import InputError, suggest
 from yure.kinds.core.kind import Name, Positive
@@ -143,9 +143,22 @@ class Multipoint(Ensemble):
             else written
         )
 
+    @field_validator("supports")
+    @classmethod
+    def _named_apart(cls, supports: list[SupportParameters]) -> list[SupportParameters]:
+        check_distinct(supports)
+        return supports
+
+    @field_validator("given")
+    @classmethod
+    def _at_supports(cls, given: dict[str, Records] | None, info: ValidationInfo) -> Any:
+        names = [support.name for support in info.data.get("supports", ())]
+        for name in sorted((given or {}).keys() - set(names)) if names else ():
+            raise ValueError(f"given names {name}, which is not one of the supports.{suggest(name, names)}")
+        return given
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        check_distinct(self.supports)
         if self.apparent_velocity_m_s is None and not isinstance(self.coherency, FittedModel):
             raise ValueError("give apparent_velocity_m_s, the speed of the wave along the ground")
         names = self.components or []
@@ -187,8 +200,6 @@ class Multipoint(Ensemble):
         if not self.given:
             raise ValueError('method conditional needs given, such as {A1: "@matched"}')
         names = [support.name for support in self.supports]
-        for name in sorted(self.given.keys() - set(names)):
-            raise ValueError(f"given names {name}, which is not one of the supports.{suggest(name, names)}")
         for support in self.supports:
             if support.target and support.name in self.given and self.given_on != "bedrock":
                 raise ValueError(f"the motion at {support.name} is given and kept, so it takes no target")

@@ -280,6 +280,7 @@ HELP = {
     "ModelTarget.model": "One model of spectral acceleration.",
     "PredictParameters.fault": "Each model takes the distance that it is written in.",
     "variables": "Values of any other variables in a fitted model's equation.",
+    "EarthquakeParameters.moment_magnitude": "On your own fault, by default that of its patches or its area.",
     "EarthquakeParameters.fault": "",
     "patches": "Together they are the whole source.",
     "FiniteFaultParameters.distance_km": "From the nearest point of the fault.",
@@ -303,7 +304,8 @@ HELP = {
     "CompareParameters.damping": "A share of critical; 0.05 by default.",
     "Multipoint.method": "",
     "given": "They are kept as they are, at the support that you name. Several records are separate waves.",
-    "given_on": "By default at the surface, unless the target is one for bedrock.",
+    "given_on": "Where the given motions and the target are. By default at the surface, over any soil, "
+    "except for a code's spectrum for bedrock.",
     "Multipoint.target": "Every motion that is not given is matched to it. With none, their spectra stray.",
     "Multipoint.coherency": "By default the rounded model; for the autoregressive method, the paper's.",
     "Multipoint.site_response": "",
