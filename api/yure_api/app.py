@@ -13,6 +13,7 @@ from yure.version import __version__
 from yure_api import problems
 from yure_api.access import SIGNED_IN
 from yure_api.languages import LanguageChoice
+from yure_api.memory import give_back_large_blocks
 from yure_api.metrics import Metrics
 from yure_api.middleware import Gate
 from yure_api.parameters import KNOWN_PARAMETERS
@@ -37,6 +38,7 @@ def create_app(settings: Settings) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        give_back_large_blocks()
         with quick_switching():
             yield
         broker.close()

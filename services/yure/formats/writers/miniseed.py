@@ -5,13 +5,12 @@ import hashlib
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from yure.errors import InputError
 from yure.formats.labels import parse_unit
-from yure.formats.readers.seed_channels import (
-    load_obspy,
-)
+from yure.formats.readers.seed_channels import load_obspy
 from yure.formats.writers.series import own_unit
 from yure.record import Record
 
@@ -58,13 +57,21 @@ def files(record: Record, unit: str, stem: str) -> Iterator[tuple[str, Iterator[
     if not re.fullmatch("[A-Z0-9 ]{1,7}", code):
         code = base64.b32encode(hashlib.sha256(code.encode()).digest()).decode()[:7]
     network = {"K-NET": "BO", "KiK-net": "BO"}.get(record.station.network or "", record.station.network or "")
-    stream = to_obspy(record, unit=own_unit(record, unit))
-    for trace in stream:
-        trace.stats.network = network if re.fullmatch("[A-Z0-9]{1,2}", network) else "XX"
-        trace.stats.station, trace.stats.location = code[:5].strip(), code[5:]
-    yield f"{stem}.mseed", map(_written, stream)
+    codes = {
+        "network": network if re.fullmatch("[A-Z0-9]{1,2}", network) else "XX",
+        "station": code[:5].strip(),
+        "location": code[5:],
+    }
+    unit = own_unit(record, unit)
+    # One component at a time, since ObsPy holds several copies of what it writes.
+    yield (
+        f"{stem}.mseed",
+        (_written(replace(record, components=(c,)), unit, codes) for c in record.components),
+    )
 
 
-def _written(trace: Any) -> bytes:
+def _written(record: Record, unit: str, codes: dict[str, str]) -> bytes:
+    [trace] = to_obspy(record, unit=unit)
+    trace.stats.update(codes)
     trace.write(buffer := io.BytesIO(), format="MSEED", encoding="FLOAT64")
     return buffer.getvalue()
