@@ -187,7 +187,7 @@ def _tripartite(title: str, traces: Sequence[Trace], x: dict[str, Any]) -> Figur
                 at = (
                     at if slope == -1 or offset + ends[1] < top - 1e-9 else at - 0.2
                 )  # clear of the other labels
-                words = {"text": f"{10.0**power:g} {unit}", "textangle": -45 * slope, "bgcolor": "white"}
+                words = {"text": f"{10.0**power:g} {unit}", "textangle": -45 * slope, "yshift": 8}
                 small = {"showarrow": False, "borderpad": 0, "font": {"size": 10, "color": "#586372"}}
                 labels.append({"x": at, "y": offset + slope * at} | words | small)
     periods, velocities = np.transpose(rules)
