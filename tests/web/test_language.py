@@ -5,7 +5,9 @@ from markupsafe import Markup
 
 from support import messages
 from yure.errors import InputError
+from yure.figures.words import target_name
 from yure.language import _, catalogue, catalogue_paths, in_language, read_catalogue
+from yure.targets.codes import CODES
 from yure_api.languages import preferred
 from yure_api.web.rendering import templates
 
@@ -80,3 +82,18 @@ def test_the_switch_outranks_the_browser_and_is_remembered(idle_site):
     assert '<html lang="en">' in http.get("/records?language=en").text
     assert '<html lang="en">' in http.get("/new").text
     assert '<html lang="en">' in http.get("/new?language=xx").text
+
+
+def test_the_japanese_codes_are_named_in_japanese_and_keep_their_factor():
+    names = [
+        CODES["jra2017"](level=2, motion_type=1, ground_class=3, zone_factor=0.85).name,
+        CODES["jra2017"](level=1, ground_class=2).name,
+        CODES["notification1461"](level=2).name,
+    ]
+    assert list(map(target_name, names)) == names
+    with in_language("ja"):
+        assert list(map(target_name, names)) == [
+            "道路橋示方書（2017）レベル2 タイプI、III種地盤 × 0.85",
+            "道路橋示方書（2017）レベル1、II種地盤",
+            "告示第1461号、極めて稀に発生する地震動",
+        ]
