@@ -4,6 +4,7 @@ Two services, each with a database of its own, take turns, so that a busy machin
 Between the large step's two measurements, its middle jobs are marked as done without being run.
 """
 
+import itertools
 import tempfile
 import time
 from contextlib import ExitStack, closing
@@ -18,7 +19,7 @@ from support.job_path import mark_done
 from support.servers import Postgres, team_service, wait_for
 from yure_db import results
 
-ROUNDS, JOBS_A_TURN = 5, 150
+ROUNDS, JOBS_A_TURN = 9, 250
 
 
 class Side:
@@ -27,9 +28,14 @@ class Side:
         self.postgres = stack.enter_context(closing(Postgres(autovacuum="off"))) if name != "SQLite" else None
         url = self.postgres.url if self.postgres else f"sqlite:///{folder}/yure.sqlite"
         self.server = stack.enter_context(team_service(folder, url, lease_s=3600))
-        id = submit(self.server.client(), reuse=True, work=probe(sweep={"number": list(range(count))}))
-        self.step_id, self.id = self.server.database.read(results.step_row, id, "work").id, id
+        self.client, self.count, self.numbers = self.server.client(), count, itertools.count()
         self.pool = psutil.Process(self.server.add_pool("--processes", 1).pid)
+        self.begin()
+
+    def begin(self):
+        sweep = {"number": list(itertools.islice(self.numbers, self.count))}
+        self.id = submit(self.client, reuse=True, work=probe(sweep=sweep))
+        self.step_id = self.server.database.read(results.step_row, self.id, "work").id
         wait_for(lambda: self.done() > 20, 600)
 
     def done(self):
@@ -44,6 +50,9 @@ class Side:
 
     def turn(self):
         """Milliseconds for each job: by the clock, and of the processor."""
+        if self.done() > self.count - 2 * JOBS_A_TURN:  # the small step runs out, so it gets a successor
+            self.client.cancel(self.id)
+            self.begin()
         first, start = self.done(), np.array([time.monotonic(), self.processor_s()])
         wait_for(lambda: self.done() >= first + JOBS_A_TURN)
         return 1000 * (np.array([time.monotonic(), self.processor_s()]) - start) / (self.done() - first)
@@ -54,7 +63,7 @@ def job_costs(name, place):
     with ExitStack() as stack:
         large = Side(stack, name, 100_000)
         if place == "last":
-            large.server.database.write(mark_done, large.step_id, 95_000)
+            large.server.database.write(mark_done, large.step_id, 92_000)
         sides, times = [], [[], []]
         freeze(large.workers(), until=lambda: sides.extend([Side(stack, name, 2000), large]))
         for turn in [0, 1] * ROUNDS:

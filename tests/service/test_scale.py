@@ -25,7 +25,7 @@ from yure.record import Component, Record
 from yure.table import Table
 from yure_api import zip_stream
 from yure_api.web.pages.plots import MOST_ALONE, MOST_SAMPLES
-from yure_db import encoding, jobs, objects, schema
+from yure_db import encoding, jobs, objects, results, schema
 from yure_db.database import Database
 from yure_db.store import SqlStore
 
@@ -70,6 +70,16 @@ def test_jobs_claimed_without_a_message_are_those_that_have_none(database_url):
         assert [(job.position, job.attempt) for job in taken] == [(n, 1) for n in (1, 6, 7, 8, 9)]
         assert other.step_id not in {job.step_id for job in taken}
         assert database.write(jobs.claim, taken[-1].id, "bare", "v", 60) == (None, [])
+        made = [[], [{"text": 'a "b" \\ {c}, 揺れ \0'}, {"text": "NULL"}]]
+        for job, its_items in zip(taken, made, strict=False):
+            database.write(jobs.succeed, job, jobs.JobResult(key="key", items=its_items))
+        with pytest.raises(jobs.LeaseLost):
+            database.write(jobs.succeed, taken[1], jobs.JobResult(key="key", items=[{}]))
+        assert list(results.all_items(database, step.step_id)) == [
+            {"sweep": {"number": 5}} | x for x in made[1]
+        ]
+        [state] = database.read(results.step_states, [step.batch_id])
+        assert (state.jobs_left, state.item_count) == (7, 2)
 
 
 @pytest.mark.skipif(not PGBOUNCER, reason="needs PgBouncer")
