@@ -120,6 +120,7 @@ class FieldSummary(Result):
     """All supports and realisations together. Curves are of the first component, at up to six supports."""
 
     realisations: int
+    """Of all the waves together: three waves with one realisation each count as three."""
     """How many were made, of all waves together."""
     wave: int | None = None
     """If several were given, the one that the curves are of."""
