@@ -90,7 +90,7 @@ def _fields(code: str) -> list[CodeField]:
 def compare_path(ids: Sequence[str], target: object) -> str:
     """The page that plots these together, with the controls set to a step's target if that is a code's."""
     query = [("id", id) for id in ids]
-    if isinstance(target, dict) and (code := target.get("code")) in _CODES:
+    if isinstance(target, dict) and (code := str(target.get("code"))) in _CODES:
         query += [("code", code), ("damping_percent", f"{100 * target.get('damping', 0.05):g}")]
         query += [
             (f"{code}.{name}", x) for name, x in target.items() if name not in _NOT_ASKED and x is not None
