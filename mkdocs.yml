@@ -40,6 +40,7 @@ plugins:
 nav:
   - Start:
       - Overview: README.md
+      - 日本語: README.ja.md
       - docs/tutorial.md
       - docs/walkthrough.md
       - docs/choosing.md

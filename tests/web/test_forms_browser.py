@@ -114,7 +114,7 @@ def test_the_whole_bridge_study_by_clicking_gives_motions_that_fit_the_code(page
     press(page, "Write the batch file")
     expect(shown).to_contain_text("name: Bridge")
     text = shown.text_content()
-    assert list(yaml.safe_load(text)["steps"]) == ["records", "seeds", "waves", "check", "supports"]
+    assert list(yaml.safe_load(text)["steps"]) == ["records", "chosen", "waves", "check", "supports"]
     with page.expect_request("**/v1/batches") as sent:
         press(page, "Run the study")
     assert sent.value.post_data == text

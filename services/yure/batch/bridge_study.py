@@ -136,13 +136,13 @@ class BridgeStudy(Parameters):
 
         limits = {"least_count": self.count, **given("least_ratio", "greatest_correlation")}
         return ({"records": {"kind": "import", **given("files", "unit")}} if self.files else {}) | {
-            "seeds": {
+            "chosen": {
                 "kind": "select",
                 "records": own.get("records", "@records"),
                 **fit,
                 **given("count", "scale_range"),
             },
-            "waves": {"kind": "spectrum_match", "records": "@seeds", **fit, **given("vertical")},
+            "waves": {"kind": "spectrum_match", "records": "@chosen", **fit, **given("vertical")},
             "check": {"kind": "compare", "records": "@waves", **fit, "component": "each", "limits": limits},
             "supports": {
                 "kind": "multipoint",
