@@ -131,7 +131,8 @@ def choice_page(request: Request, carried: Carried) -> HTMLResponse:
     families: dict[str, list[dict[str, str]]] = {family: [] for family in get_args(Family)}
     for name in kind_names():
         if (path := carried.path_in(name) if carried else None) != []:
-            schema = form_schema(get_kind(name).parameters, current_language())
+            model: type = get_kind(name).parameters
+            schema = form_schema(model, current_language())
             goes_to = schema["properties"][path[0]]["title"] if path and path != [_SORTS["rec"]] else ""
             about = schema["description"].partition("\n")[0]
             families[get_kind(name).family].append({"name": name, "about": about, "goes_to": goes_to})
