@@ -9,6 +9,7 @@ import re
 import shutil
 import sys
 import tempfile
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 
@@ -92,6 +93,8 @@ def run_examples(page: Path, client: Client, folder: Path) -> Batches:
 def save(figures: list[Figure], browser: Page, path: Path) -> None:
     width = 600 if len(figures) > 1 else 900
     height = max(figure["layout"]["height"] for figure in figures)
+    for title in (figure["layout"]["title"] for figure in figures):
+        title["text"] = "<br>".join(textwrap.wrap(title["text"], width // 8))
     browser.set_viewport_size({"width": width * len(figures), "height": height})
     browser.evaluate(
         """async ([figures, width, height]) => {
