@@ -12,13 +12,16 @@ from typing import get_args
 
 from babel.messages.extract import extract_from_file
 
-from support.form_messages import form_texts
+from yure.batch.bridge_study import BridgeStudy
 from yure.figures.words import english_word
 from yure.formats.writers.table import EXPORTS
 from yure.kinds.compare.parameters import ComplianceLimits
 from yure.kinds.core.registry import get_kind, kind_names
+from yure.kinds.shared.choice_labels import CHOICES
 from yure.language import catalogue, catalogue_key
 from yure.record import Origin
+from yure_api.web.form_schema import worded
+from yure_api.web.pages.new_job import examples
 from yure_api.web.wording import words_and_unit
 from yure_db.tokens import Role
 
@@ -32,6 +35,15 @@ _KEYS_IN_MODELS = """base categories caution delays_s form held intercept linear
     magnitude_log_frequency noise_covariance_cm2 peak_ratio relations series_of_support terms"""
 _WORDS_IN_RESULTS = """waiting queued running succeeded failed cancelled equivalent_linear nonlinear
     sand clay gravel rock hardin_drnevich table group_delay vector_sum squared_average power amplitude"""
+FORMS = [*(get_kind(name).parameters for name in kind_names()), BridgeStudy]
+
+
+def form_texts():
+    """Labels, choices, help and the examples' descriptions."""
+    found = [("choice", label) for label in CHOICES.values() if label]
+    for model in FORMS:
+        worded(model, lambda context, text: found.append((context, text)) or text)
+    return found + [text for example in examples().values() for text in (example.title, example.description)]
 
 
 def kind_titles():

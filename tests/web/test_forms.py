@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from support.form_messages import FORMS
+from support.messages import FORMS
 from yure.batch.bridge_study import bridge_steps
 from yure.batch.parsing import parse_batch
 from yure.batch.problems import InvalidBatch
