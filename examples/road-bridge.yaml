@@ -39,6 +39,8 @@ steps:
     kind: multipoint
     given: {A1: "@waves"}
     given_on: bedrock
+    target: *code             # so that the bedrock under every support meets it, not only under A1
+    period_range_s: *range
     apparent_velocity_m_s: 2000
     site_response: {method: nonlinear}
     supports:
