@@ -9,6 +9,8 @@ from yure.record import Event, Flag, Origin, Quantity, Sensor, Station
 from yure_db.tokens import MOST_DAYS, Role
 
 Status = Literal["waiting", "queued", "running", "succeeded", "failed", "cancelled"]
+# FastAPI silences a warning about a parameter's alias only while it sets the route up.
+AS_A_PARAMETER = ConfigDict(defer_build=False)
 
 
 class Shape(BaseModel):
@@ -113,6 +115,8 @@ class DeletionList(Shape):
 
 
 class HandOver(Shape):
+    model_config = AS_A_PARAMETER
+
     owner: str
     """Whose work it is now."""
     to: str
@@ -295,6 +299,8 @@ class Identity(Shape):
 
 
 class TokenRequest(Identity):
+    model_config = AS_A_PARAMETER
+
     expires_in_days: Annotated[float, Field(gt=0, le=MOST_DAYS)] | None = None
     """Without it, the token lasts until it is revoked."""
 

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
-from pydantic import ConfigDict, Field, FiniteFloat
+from pydantic import Field, FiniteFloat
 
 from yure.figures.traces import record_figure
 from yure.formats.writers.motion_csv import csv_pieces
@@ -29,8 +29,7 @@ router = APIRouter(tags=["Records"], prefix="/v1", responses=documented(404))
 class SearchConditions(RecordFilter):
     """As a query string, where every value is text."""
 
-    # FastAPI silences a warning about the parameter's alias only while it sets the route up.
-    model_config = ConfigDict(defer_build=False)
+    model_config = shapes.AS_A_PARAMETER
 
     station: list[Name] | None = None
     """A station's code, in any letter case. Repeat it for several."""
