@@ -104,7 +104,7 @@ def horizontal_durations_s(record: Record) -> dict[str, float]:
 def horizontal_correlation(record: Record) -> float | None:
     """The correlation coefficient of the two horizontals' accelerations; None without two that move."""
     gal = [ground_acceleration(record, component.name) for component in record.horizontals]
-    return np.corrcoef(gal).item(1) if len(gal) == 2 and np.ptp(gal, axis=1).all() else None
+    return float(np.corrcoef(gal).flat[1]) if len(gal) == 2 and np.ptp(gal, axis=1).all() else None
 
 
 def smoothed_fourier(

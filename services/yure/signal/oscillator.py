@@ -152,7 +152,7 @@ def filter_bank(
     starts = np.concatenate([[0], parts.cumsum()])
     # The mode q' = λ q + a gives every response as Re(weight · q).
     omega = 2 * np.pi / periods
-    root: _Modes = omega * complex(-damping, math.sqrt(1 - damping**2))
+    root = omega.astype(np.complex128) * complex(-damping, math.sqrt(1 - damping**2))
     weight = 1j / root.imag * (root if response in ("sv", "sa") else omega) ** _DERIVATIVES[response]
     # Each oscillator's filters read it at even instants within the step.
     root, weight, first = root.repeat(parts), weight.repeat(parts), starts[:-1].repeat(parts)
