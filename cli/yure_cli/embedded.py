@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from yure_db.database import Database
 
 _MOST_LOG_BYTES = 20 * 2**20
+_FIRST_SWEEP_S = 3  # of a pool that starts early: until then, the API and the first job need the cores more
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def embedded_service(
             children.append(broker)
             settings = settings.model_copy(update={"broker_url": SecretStr(url)})
         if callable(processes):
-            children.append(stack.enter_context(_pool(settings, 1, output, lasting)))
+            children.append(stack.enter_context(_pool(settings, 1, output, lasting, _FIRST_SWEEP_S)))
             processes = processes() - 1
         database = stack.enter_context(_migrated(settings, lasting))
         if processes:
@@ -144,7 +145,9 @@ def _private_broker() -> Iterator[tuple[Child, str]]:
 
 
 @contextmanager
-def _pool(settings: Settings, processes: int, output: TextIO, lasting: bool) -> Iterator[Child]:
+def _pool(
+    settings: Settings, processes: int, output: TextIO, lasting: bool, first_sweep_s: float = 0
+) -> Iterator[Child]:
     tag = new_tag()
 
     def release_its_jobs(pid: int, stopped: bool) -> None:
@@ -153,7 +156,7 @@ def _pool(settings: Settings, processes: int, output: TextIO, lasting: bool) -> 
         with _if_reachable(settings) as database:
             database.write(recovery.report_gone, worker_name(pid, tag), blameless=stopped)
 
-    command = [sys.executable, "-P", "-m", "yure_worker", str(processes)]
+    command = [sys.executable, "-P", "-m", "yure_worker", str(processes), str(first_sweep_s)]
     environment = os.environ | settings.as_environment() | {TAG_VARIABLE: tag}
     pool = Child("worker", command, environment, output, release_its_jobs)
     try:

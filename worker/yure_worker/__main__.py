@@ -1,4 +1,7 @@
-"""A pool of so many processes, for the embedded service: `yure worker` without the command's imports."""
+"""`yure worker` for the embedded service, without the command's imports.
+
+Its arguments are the number of processes, and the seconds before the first sweep.
+"""
 
 import sys
 
@@ -9,4 +12,4 @@ if __name__ == "__main__":
         from yure_worker.pool import run_pool
         from yure_worker.settings import QUEUES, Settings
 
-    sys.exit(run_pool(Settings(), int(sys.argv[1]), QUEUES))
+    sys.exit(run_pool(Settings(), int(sys.argv[1]), QUEUES, float(sys.argv[2])))

@@ -9,7 +9,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from yure.version import exact_version
 from yure_db import recovery, schema
 from yure_db.database import Database, is_disk_full
 from yure_db.errors import OtherFormat
@@ -26,7 +25,7 @@ class Housekeeper:
     def __init__(self, settings: Settings, broker: Broker, name: str, details: dict[str, Any]) -> None:
         self._lease_s, self._broker, self._name = settings.lease_s, broker, name
         self._database = Database(settings.database, format=schema.HEAD, idle_s=self._lease_s, redoable=True)
-        self._details = details | {"version": exact_version(), "format": schema.HEAD}
+        self._details = details | {"format": schema.HEAD}
         self._stopping = threading.Event()
         self._outdated: OtherFormat | None = None
         self._thread = threading.Thread(target=self._keep_house, daemon=True)
@@ -36,7 +35,6 @@ class Housekeeper:
 
     def start(self) -> None:
         self._thread.start()
-        log.info("worker started", extra={"fields": {"worker": self._name, **self._details}})
 
     def stop(self) -> None:
         """Raises `OtherFormat` if that is why the pool has ended."""

@@ -1,6 +1,8 @@
 """A pool of worker processes."""
 
+import logging
 import os
+import threading
 from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -9,6 +11,7 @@ from celery import Celery, bootsteps
 
 from yure.cores import ONE_CORE
 from yure.lazy import importing
+from yure.version import exact_version
 from yure_db.errors import OtherFormat
 from yure_worker import logs, tasks
 from yure_worker.broker import Broker, queue_name, transport_options
@@ -18,32 +21,40 @@ from yure_worker.settings import TAG_VARIABLE, Settings, new_tag, worker_name
 if TYPE_CHECKING:
     from yure_worker.housekeeping import Housekeeper
 
+log = logging.getLogger("yure.worker")
 
-def run_pool(settings: Settings, processes: int, queues: Sequence[str]) -> int:
+
+def run_pool(settings: Settings, processes: int, queues: Sequence[str], first_sweep_s: float = 0) -> int:
     """Work until SIGTERM, then finish the jobs in hand. Returns the exit status."""
     broker = Broker(broker_url(settings))
     try:
-        return _run(settings, broker, processes, queues)
+        return _run(settings, broker, processes, queues, first_sweep_s)
     except OtherFormat:
         broker.tell("other_format", 86400)
         raise
 
 
-def _run(settings: Settings, broker: Broker, processes: int, queues: Sequence[str]) -> int:
+def _run(
+    settings: Settings, broker: Broker, processes: int, queues: Sequence[str], first_sweep_s: float
+) -> int:
     name = worker_name(os.getpid(), os.environ.get(TAG_VARIABLE) or new_tag())
+    details = {"queues": list(queues), "processes": processes, "version": exact_version()}
 
     @cache
     @importing(for_good=True)
     def housekeeper() -> "Housekeeper":
         from yure_worker.housekeeping import Housekeeper
 
-        return Housekeeper(settings, broker, name, {"queues": list(queues), "processes": processes})
+        return Housekeeper(settings, broker, name, details)
+
+    later = threading.Timer(first_sweep_s, lambda: housekeeper().start())
+    later.daemon = True
 
     class KeepHouse(bootsteps.StartStopStep):
         requires = ("celery.worker.components:Pool",)
 
         def start(self, parent: Any) -> None:
-            housekeeper().start()
+            later.start()
 
     # A launcher has seen to the database, so its pool starts the processes before it imports SQLAlchemy.
     if not os.environ.get(TAG_VARIABLE):
@@ -52,11 +63,13 @@ def _run(settings: Settings, broker: Broker, processes: int, queues: Sequence[st
     for variable in [each for each in os.environ if each.startswith("CELERY_")]:
         del os.environ[variable]  # another program's, which Celery would put before our settings
     os.environ.update(ONE_CORE | {tasks.NAME_VARIABLE: name})  # which the processes inherit
+    log.info("worker started", extra={"fields": {"worker": name, **details}})
     app = _celery_app(parse_broker_url(broker_url(settings)))
     app.steps["worker"].add(KeepHouse)
     alone: dict[str, Any] = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     worker = app.Worker(concurrency=processes, queues=[queue_name(q) for q in queues], quiet=True, **alone)
     worker.start()
+    later.cancel()
     housekeeper().stop()
     return worker.exitcode or 0
 

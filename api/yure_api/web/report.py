@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from functools import cache
 from typing import Any
 
+import numpy as np
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
@@ -106,6 +107,7 @@ def report(database: Database, id: str) -> bytes:
 def prepare() -> None:
     """Do now what the first report would have to."""
     _policy()
+    np.unique([0])  # its first call imports numpy.ma
     for name in ("report.html", "report_opening.html", "parts.html"):
         templates.get_template(name)
 
