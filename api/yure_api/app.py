@@ -21,7 +21,7 @@ from yure_api.routes import batches, files, health, kinds, objects, records, ste
 from yure_api.service import Service
 from yure_api.stalls import Surveyor
 from yure_api.turns import IN_TURN, new_turns, quick_switching
-from yure_api.web import pages, report
+from yure_api.web import report
 from yure_db import schema
 from yure_db.database import Database
 from yure_worker.broker import Broker
@@ -32,7 +32,7 @@ _DESCRIPTION = """Upload files, submit a batch, and fetch the records, models an
 Units are gal, cm/s, cm, s, Hz and km, and stand in every name. Errors are RFC 9457 problem documents."""
 
 
-def create_app(settings: Settings) -> FastAPI:
+def create_app(settings: Settings, *, with_pages: bool = True) -> FastAPI:
     database, broker = Database(settings.database, format=schema.HEAD), Broker(broker_url(settings))
     service = Service(settings, database, broker, Surveyor(database, broker))
 
@@ -62,7 +62,10 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_api_route(
         "/openapi.json", lambda: app.state.openapi(), dependencies=[SIGNED_IN], include_in_schema=False
     )
-    pages.mount(app)
+    if with_pages:
+        from yure_api.web import pages  # `yure run` does without, and starts sooner
+
+        pages.mount(app)
     return app
 
 

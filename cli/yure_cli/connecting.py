@@ -19,12 +19,12 @@ def server_is_available() -> bool:
 @contextmanager
 def connect(*, workers: int | None = None) -> Iterator["Client"]:
     """`workers` is the embedded service's number of processes; by default, one for each core."""
-    with connect_lazily(usable_cores() if workers is None else workers) as client:
+    with connect_lazily(usable_cores() if workers is None else workers, with_pages=True) as client:
         yield client
 
 
 @contextmanager
-def connect_lazily(processes: int | Callable[[], int]) -> Iterator["Client"]:
+def connect_lazily(processes: int | Callable[[], int], *, with_pages: bool) -> Iterator["Client"]:
     """`processes` is as `embedded_service` takes it. With a server running, a function is never called."""
     with ExitStack() as stack:
         service = None
@@ -32,7 +32,9 @@ def connect_lazily(processes: int | Callable[[], int]) -> Iterator["Client"]:
             from yure_cli.embedded import embedded_service
             from yure_worker.settings import Settings
 
-            service = stack.enter_context(embedded_service(Settings(), processes=processes))
+            service = stack.enter_context(
+                embedded_service(Settings(), processes=processes, with_pages=with_pages)
+            )
         from yure_cli.client import Client
 
         client = stack.enter_context(Client(service.url, service.token) if service else Client())

@@ -58,6 +58,7 @@ def embedded_service(
     host: str = "127.0.0.1",
     port: int = 0,
     lasting: bool = False,
+    with_pages: bool = True,
 ) -> Iterator[Embedded]:
     """A `lasting` one finishes its jobs when it stops, and logs to standard error if that is no terminal.
 
@@ -86,7 +87,7 @@ def embedded_service(
         if processes:
             children.append(stack.enter_context(_pool(settings, processes, output, lasting)))
         token = private_token(home, database) if private else None
-        api = stack.enter_context(_api(settings, listener))
+        api = stack.enter_context(_api(settings, listener, with_pages))
         yield Embedded(_url(listener), token, database, children, api)
 
 
@@ -186,13 +187,16 @@ def _if_reachable(settings: Settings) -> Iterator["Database"]:
 
 
 @contextmanager
-def _api(settings: Settings, listener: socket.socket) -> Iterator[threading.Thread]:
+def _api(settings: Settings, listener: socket.socket, with_pages: bool) -> Iterator[threading.Thread]:
     import uvicorn
 
     from yure_api.app import create_app
 
     config = uvicorn.Config(
-        create_app(settings), log_config=None, access_log=False, timeout_graceful_shutdown=10
+        create_app(settings, with_pages=with_pages),
+        log_config=None,
+        access_log=False,
+        timeout_graceful_shutdown=10,
     )
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)

@@ -27,7 +27,7 @@ from yure_api.service import TheService
 from yure_api.web import steps
 from yure_api.web.credit import credits
 from yure_api.web.opening import openings
-from yure_api.web.rendering import static_text, templates
+from yure_api.web.rendering import static_paths, static_text, templates
 from yure_api.web.tabulating import ItemTable, Spread, item_table, overview
 from yure_api.web.wording import is_id
 from yure_db import objects, results
@@ -99,9 +99,14 @@ def report(database: Database, id: str) -> bytes:
         now=datetime.now(UTC),
         policy=_policy(),
         styles=static_text("base.css") + static_text("report.css"),
-        scripts=map(static_text, _SCRIPTS),
+        scripts=_SCRIPTS,
     )
-    return page.encode(errors="replace")
+    # The scripts go in as bytes: as text, Plotly's megabytes took most of a small report's time.
+    content = page.encode(errors="replace")
+    for name in reversed(_SCRIPTS):
+        before, _place, after = content.rpartition(f"<script>{name}</script>".encode())
+        content = b"".join([before, b"<script>", _script(name), b"</script>", after])
+    return content
 
 
 def prepare() -> None:
@@ -194,8 +199,13 @@ def _without_ids(value: Any) -> Any:
 
 
 @cache
+def _script(name: str) -> bytes:
+    return static_paths()[name].read_bytes().replace(b"\r\n", b"\n")  # as a browser hashes it
+
+
+@cache
 def _policy() -> str:
     """Only the two scripts that we inline may run, wherever the file is opened, and it loads nothing."""
-    digests = (base64.b64encode(hashlib.sha256(static_text(name).encode()).digest()) for name in _SCRIPTS)
+    digests = (base64.b64encode(hashlib.sha256(_script(name)).digest()) for name in _SCRIPTS)
     scripts = " ".join(f"'sha256-{digest.decode()}'" for digest in digests)
     return f"default-src 'none'; script-src {scripts}; style-src 'unsafe-inline'; img-src data: blob:"

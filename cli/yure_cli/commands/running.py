@@ -52,7 +52,7 @@ def run(
 
     with ExitStack() as stack:
         with importing(for_good=True):
-            client = stack.enter_context(connect_lazily(check_and_count))
+            client = stack.enter_context(connect_lazily(check_and_count, with_pages=False))
         if out:
             out.mkdir(parents=True, exist_ok=True)  # fail now, not after the work
         with _refusing(batch, as_json):
