@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from yure.compiled import kernel
 from yure.errors import InputError
-from yure.multipoint.field import WaveField
+from yure.multipoint.field import Complexes, WaveField
 from yure.multipoint.spectra import Spectrum
 from yure.multipoint.stationary import StationarySample
 from yure.record import Floats
@@ -133,7 +133,17 @@ class SpectralSampler:
 
     def draw(self, random: np.random.Generator) -> StationarySample:
         # At the full width, so that the inverse transform need not copy it.
-        transform, kept = np.empty((len(self._gain), self._length // 2 + 1), complex), self._gain.shape[1]
-        np.multiply(self._noise.draw(random), self._gain, out=transform[:, :kept])
-        transform[:, kept:] = 0
+        noise = self._noise.draw(random)
+        transform = np.empty((len(noise), self._length // 2 + 1), np.complex128)
+        _padded_product(noise, self._gain, transform)
         return StationarySample(transform, self._length, self._count, self._time_step_s)
+
+
+@kernel
+def _padded_product(noise: NDArray[np.complex64], gain: Complexes, product: Complexes) -> None:
+    """In one pass, where NumPy would first convert the noise."""
+    for row in range(len(gain)):
+        for column in range(gain.shape[1]):
+            product[row, column] = noise[row, column] * gain[row, column]
+        for column in range(gain.shape[1], product.shape[1]):
+            product[row, column] = 0
