@@ -63,7 +63,8 @@ def job_costs(name, place):
     with ExitStack() as stack:
         large = Side(stack, name, 100_000)
         if place == "last":
-            large.server.database.write(mark_done, large.step_id, 92_000)
+            large.server.database.write(mark_done, large.step_id, 92_000, ahead=300)  # of its worker
+            wait_for(lambda: large.done() > 600)
         sides, times = [], [[], []]
         freeze(large.workers(), until=lambda: sides.extend([Side(stack, name, 2000), large]))
         for turn in [0, 1] * ROUNDS:

@@ -54,11 +54,11 @@ class BareStep:
         self.database.write(mark_done, self.step_id, count)
 
 
-def mark_done(connection, step_id, count):
-    """Give a step's next jobs that have no message an item and an ending."""
+def mark_done(connection, step_id, count, ahead=8):
+    """Give a step's next jobs that have no message an item and an ending, from so many `ahead`."""
     job, step = tables.jobs.c, tables.steps.c
     waiting = (job.step_id == step_id) & (job.status == "queued") & job.offered_at.is_(None)
-    first = connection.scalar(sa.select(sa.func.min(job.position)).where(waiting)) + 8
+    first = connection.scalar(sa.select(sa.func.min(job.position)).where(waiting)) + ahead
     done = (job.step_id == step_id) & job.position.between(first, first + count - 1)
     ended = {"status": "succeeded", "version": "v", "result_key": "job_" + sa.cast(job.id, sa.Text)}
     connection.execute(tables.jobs.update().where(done).values(ended))

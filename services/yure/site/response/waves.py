@@ -55,7 +55,8 @@ class LinearColumn:
         )
         is_even = hz.size > 2 and hz[0] == 0 and abs(hz[-1] / hz[1] - (hz.size - 1)) < 1e-6
         properties = column.thickness_m, column.density_t_m3, self.velocity_m_s
-        _propagate(2 * np.pi * hz, bool(is_even), *properties, transform, places, strains, motions)
+        work = np.ones((7, max(len(column.thickness_m), 1) + 1, _BLOCK), np.complex128)
+        _propagate(2 * np.pi * hz, bool(is_even), *properties, transform, places, strains, motions, work)
         return strains, motions
 
 
@@ -70,16 +71,16 @@ def _propagate(
     places: NDArray[np.intp],
     strains: Strains,
     motions: Complexes,
+    work: Complexes,
 ) -> None:
     """F/E goes down the column and E comes back up it, so that nothing grows with depth and overflows."""
     count, varies = len(thickness), velocity.shape[1] > 1
-    half = np.empty((count, _BLOCK), np.complex128)  # exp(−ikH/2)
-    steps, passed = np.empty_like(half), np.empty_like(half)  # and E at a layer's bottom over E under it
-    ratio, rising = np.ones((count + 1, _BLOCK), np.complex128), np.ones((count + 1, _BLOCK), np.complex128)
-    scale, contrast = np.empty(_BLOCK, np.complex128), np.empty(_BLOCK, np.complex128)
-    slowness = np.empty((count, _BLOCK), np.complex128)
+    half, steps, slowness = work[0], work[1], work[2]  # the first is exp(−ikH/2)
+    passed, ratio, rising = work[3], work[4], work[5]  # the first is E at a layer's bottom over E under it
+    scale, contrast = work[6, 0], work[6, 1]
     for i in range(count):
-        slowness[i] = 1 / velocity[i, 0]
+        for j in range(_BLOCK):
+            slowness[i, j] = 1 / velocity[i, 0]
         for j in range(min(_BLOCK, len(angular)) if is_even else 0):
             steps[i, j] = np.exp(-0.5j * thickness[i] * angular[j] * slowness[i, 0])
 
@@ -95,7 +96,9 @@ def _propagate(
                     under = inverse(density[i + 1] * velocity[i + 1, start + j])
                     contrast[j] = density[i] * velocity[i, start + j] * under
             else:
-                contrast[:] = density[i] * velocity[i, 0] / (density[i + 1] * velocity[i + 1, 0])
+                same = density[i] * velocity[i, 0] / (density[i + 1] * velocity[i + 1, 0])
+                for j in range(width):
+                    contrast[j] = same
             if is_even and not varies:
                 first = np.exp(-0.5j * thickness[i] * angular[start] * slowness[i, 0])
                 for j in range(width):
