@@ -18,7 +18,8 @@ from yure.record import Floats, Record
 from yure.signal.integration import RAW_LOW_CUT_HZ
 from yure.signal.oscillator import Response
 
-Compared = Literal["geometric_mean", "rotd50", "rotd100", "larger", "each"]
+# Ordered as attenuation's `Combination`, since `typing` caches equal choices in the order that it met first.
+Compared = Literal["each", "larger", "geometric_mean", "rotd50", "rotd100"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
