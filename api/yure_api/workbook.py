@@ -68,7 +68,7 @@ def _gather(database: Database, step: Row, room: int) -> _Blocks:
         for path, rows in tables.items():
             block = blocks.setdefault((part, *path), _Block())
             if block.rows is not None:
-                block.rows += (rows := [lead | (name if path else {}) | row for row in rows])
+                block.rows += (rows := [lead | name | row for row in rows])
                 block.columns |= dict.fromkeys(column for row in rows for column in row)
                 block.rows = block.rows if len(block.columns) <= _MOST_COLUMNS else None
         while sum(block.cells for block in blocks.values()) > room:
@@ -154,7 +154,8 @@ def _write_step(sheet: _Sheet, step: Row, blocks: _Blocks) -> None:
         sheet.line([_("This step has not succeeded, so results may be missing."), step.error])
     for warning in step.warnings or ():
         sheet.line([_("Warning: {text}", text=warning)])
-    for (part, *path), block in sorted(blocks.items(), key=lambda each: (len(each[0]) > 1, each[0][0])):
+    # After the results and the summary, the smallest first, so that none hides under a long one.
+    for (part, *path), block in sorted(blocks.items(), key=lambda each: each[1].cells if each[0][1:] else -1):
         if block.rows is not None and not block.columns.keys() - {("item",), ("case",)}:
             continue
         heading = _("Results") if part == "items" else _("Summary")

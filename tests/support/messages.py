@@ -85,9 +85,15 @@ def page_words():
     yield from (export.title for export in EXPORTS.values())
 
 
+def workbook_columns():
+    """Those that are no result's own."""
+    yield from (("name", name) for name in ("item", "case", "from", "to"))
+
+
 # Messages that are declared as data, and so are not marked in the source. Each function yields messages,
 # or pairs of a context and a message.
 DECLARED = [
+    workbook_columns,
     form_texts,
     kind_titles,
     result_names,
