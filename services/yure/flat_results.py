@@ -4,19 +4,14 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from yure.record import DIRECTIONS
+
 FieldPath = tuple[str, ...]
 FlatRow = dict[FieldPath, Any]
 _Axes = dict[FieldPath, list[float]]
 
-_NAMING = (
-    ("name",),
-    ("station",),
-    ("support",),
-    ("supports",),
-    ("distance_m",),
-)  # the first found names a row
+_NAMING = (("name",), ("station",), ("support",), ("supports",), ("distance_m",))  # the first found serves
 _AXIS = re.compile(r"periods_s|frequency_hz|time_s|\w+_depth_m|yield_coefficients")
-_DIRECTIONS = {"ns", "ew", "h1", "h2", "ud", "rotd50", "rotd100"}
 
 
 def flat_tables(
@@ -72,7 +67,7 @@ def _leaves(mapping: Mapping[str, Any], prefix: FieldPath = ()) -> Iterator[tupl
         path = (*prefix, str(key))
         if not isinstance(value, dict):
             yield from [(path, value)] if value is not None and value != [] else []
-        elif path[0] == "sweep" or value.keys() <= _DIRECTIONS or {*map(type, value.values())} != {dict}:
+        elif path[0] == "sweep" or value.keys() <= {*DIRECTIONS} or {*map(type, value.values())} != {dict}:
             yield from _leaves(value, path)
         else:
             yield path, [{"name": name, **entry} for name, entry in value.items()]

@@ -26,6 +26,7 @@ WaveType = Literal["outcrop", "within"]  # twice the rising wave (2E), or the ri
 EarthquakeType = Literal["crustal", "interface", "intraslab"]  # in the crust, between plates, or in the slab
 
 COMPONENT_NAMES = ("ns", "ew", "h1", "h2", "ud")  # in the order that a record keeps them
+DIRECTIONS = (*COMPONENT_NAMES, "rotd50", "rotd100")  # by which results give a value for each
 MAX_SAMPLES = 20_000_000  # in one component; a service may set a lower limit
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from yure.batch.key_numbers import show
 from yure.language import _
-from yure_api.web.wording import DIRECTIONS, MOST_LISTED, label, shown
+from yure.record import DIRECTIONS
+from yure_api.web.wording import MOST_LISTED, label, shown
 
 _Path = tuple[str, ...]
 _MOST_IN_A_CELL, _MOST_COLUMNS, _MOST_POINTS = 8, 10, 600

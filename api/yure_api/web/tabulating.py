@@ -9,7 +9,8 @@ from typing import Any
 
 from yure.batch.key_numbers import key_numbers
 from yure.language import _
-from yure_api.web.wording import DIRECTIONS, label, shown
+from yure.record import DIRECTIONS
+from yure_api.web.wording import label, shown
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from yure.batch.key_numbers import show
 from yure.figures.words import target_name, word
 from yure.kinds.core.registry import get_kind, kind_names
 from yure.language import _, pgettext
-from yure.record import COMPONENT_NAMES
 
 # Longer endings first: pgv_cm_s is not in seconds.
 _UNITS = {
@@ -37,7 +36,6 @@ _SPELLING = {
         "h2": "H2",
     },
 }
-DIRECTIONS = (*COMPONENT_NAMES, "rotd50", "rotd100")
 MOST_LISTED = 40
 # The fields of results that hold one of a fixed set of words. Other text may be a user's own.
 _CHOICES = {

@@ -12,7 +12,8 @@ from yure.figures.station_map import Measure, station_map
 from yure.figures.style import Figure
 from yure.language import _
 from yure.measures.common import common_measures
-from yure.record import Record, RecordEntry
+from yure.record import Record
+from yure.sensors import entry_of
 from yure.targets.spectrum import TargetSpectrum
 
 View = Literal[
@@ -63,7 +64,7 @@ def plot(
         case "map":
             require_choice("measure", measure, Measure)
             return station_map(
-                [(_entry(r), getattr(common_measures(r), measure)) for r in overlay.records], measure
+                [(entry_of(r), getattr(common_measures(r), measure)) for r in overlay.records], measure
             )
     if damping is None:
         damping = target.damping if target else 0.05
@@ -84,10 +85,3 @@ def _checked(record: object) -> Record:
     if not isinstance(record, Record):
         raise InputError(f"plot takes records, not a {type(record).__name__}.")
     return record
-
-
-def _entry(record: Record) -> RecordEntry:
-    """All but the samples."""
-    header = {name: x for name, x in vars(record).items() if name in RecordEntry.__dataclass_fields__}
-    header["id"] = record.id
-    return RecordEntry(**header, component_names=record.component_names, sample_count=record.sample_count)
